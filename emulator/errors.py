@@ -1,0 +1,28 @@
+"""The errors that users meet. The command line prints them without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SkerryError(Exception):
+    """A lab could not do what was asked. The message says why, and what to do about it."""
+
+
+class InputError(SkerryError):
+    """A file, option or step is wrong. The message names the place and the cure."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid name, or else lists a few."""
+    names = list(choices)
+    by_folded = {name.casefold(): name for name in names}
+    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
+    if nearest:
+        return f"Did you mean {by_folded[nearest[0]]!r}?"
+    if not names:
+        return "There are none to choose from."
+    return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"
+
+
+def missing_extra(feature: str, extra: str) -> InputError:
+    return InputError(f"{feature} needs the '{extra}' extra. Install it with: pip install 'skerry[{extra}]'")
