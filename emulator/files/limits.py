@@ -1,0 +1,10 @@
+"""How much a file may hold. Each limit is far above real use."""
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_DEPTH = 64
+# Values that a YAML file's aliases may repeat, all together.
+MAX_ALIASED_VALUES = 1_000_000
+
+TOO_DEEP = (
+    f"nested more than {MAX_DEPTH} levels deep, which is the limit. Look for brackets or tags left open."
+)

@@ -1,0 +1,144 @@
+"""The one place where users' files become text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from emulator.errors import InputError, suggest
+from emulator.files.limits import MAX_FILE_BYTES
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_BINARY_SIGNATURES = {
+    b"PK\x03\x04": "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"%PDF-": "a PDF document. Give a text file",
+}
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
+# Western words never hold four accented letters in a row; Cyrillic, Greek and Asian code pages do.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def read_text(path: Path) -> str:
+    """A file's text, with no byte-order mark and with every line ending as a line feed."""
+    text = _decode(_read_bytes(path), path)
+    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = line_at(text, text.index("\0"))
+        raise InputError(f"{path}, line {line}: this is binary data, not text. Save the file as UTF-8 text.")
+    return text
+
+
+def line_at(text: str, offset: int) -> int:
+    return text.count("\n", 0, offset) + 1
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that no terminal acts on them."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def quoted(value: object) -> str:
+    """A value from a file as a message shows it: short, and safe to print."""
+    if isinstance(value, dict | list):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    if value is None:
+        return "nothing"
+    shown = repr(value)
+    return shown if len(shown) <= 80 else f"{shown[:70]}...{shown[-1]}"
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        too_large = path.stat().st_size > MAX_FILE_BYTES
+        if not too_large:
+            with path.open("rb") as file:
+                # Pipes and devices state no size.
+                data = file.read(MAX_FILE_BYTES + 1)
+            too_large = len(data) > MAX_FILE_BYTES
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. {_nearest_file(path)}") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except ValueError:
+        raise InputError(f"{quoted(str(path))} is not a valid file name.") from None
+    if too_large:
+        raise InputError(f"{path} is larger than {MAX_FILE_BYTES // 2**20} MiB, which is the limit.")
+    return data
+
+
+def _nearest_file(path: Path) -> str:
+    try:
+        advice = suggest(path.name, sorted(entry.name for entry in path.parent.iterdir()))
+    except OSError:
+        advice = ""
+    return advice if advice.startswith("Did you mean") else "Check the path."
+
+
+def _decode(data: bytes, path: Path) -> str:
+    for signature, kind in _BINARY_SIGNATURES.items():
+        if data.startswith(signature):
+            raise InputError(f"{path} is {kind}.")
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return _decode_as(data[len(mark) :], encoding, path)
+    if wide := _wide_encoding(data[:4096]):
+        return _decode_as(data, wide, path)
+    try:
+        # Tried before any declaration, since editors convert a file and leave its declaration as it was.
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _decode_as(data, _legacy_encoding(data, path), path)
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    """UTF-16 and UTF-32 without a mark show in where the zero bytes of ASCII characters fall."""
+    zeros = tuple(head[start::4].count(0) > len(head) / 12 for start in range(4))
+    return {
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+    }.get(zeros)
+
+
+def _legacy_encoding(data: bytes, path: Path) -> str:
+    declared = _XML_ENCODING.match(data)
+    name = declared[1].decode().lower() if declared else ""
+    # As on the web, files that claim Latin-1 are in truth Windows-1252.
+    if name and not name.startswith("utf") and name not in ("iso-8859-1", "latin1", "latin-1", "us-ascii"):
+        return name
+    as_utf8 = data.decode("utf-8", "ignore")
+    valid_characters = len(as_utf8) - len(as_utf8.encode("ascii", "ignore"))
+    if valid_characters >= len(data) - len(as_utf8.encode()):
+        return "utf-8"  # Damaged UTF-8: reading it as a code page would garble every other name.
+    if b"\0" not in data and (foreign := _NOT_WESTERN.search(data)):
+        line = data.count(b"\n", 0, foreign.start()) + 1
+        raise InputError(
+            f"{path}, line {line}: the encoding is neither Unicode nor Windows-1252, "
+            "and the file does not say which it is. Save it as UTF-8."
+        )
+    return "latin-1" if b"\0" in data else "cp1252"
+
+
+def _decode_as(data: bytes, encoding: str, path: Path) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "ignore").count("\n") + 1
+        raise InputError(
+            f"{path}, line {line}: the text is not valid {encoding.upper()}. "
+            "The file is cut off or mixes encodings; save it again as UTF-8."
+        ) from None
+    except (LookupError, UnicodeError):
+        raise InputError(f"{path}, line 1: unknown encoding {encoding!r}. Save the file as UTF-8.") from None

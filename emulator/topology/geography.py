@@ -1,0 +1,94 @@
+"""Tells places on Earth from positions on a drawing, which files often label alike."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Literal, NamedTuple
+
+from emulator.topology.earth import great_circle_km, is_on_earth
+from emulator.topology.links import Edge
+from emulator.topology.model import Node
+from emulator.topology.values import counted
+
+# Fewer nodes than this may well sit on whole degrees in a file typed by hand.
+_WHOLE_DEGREES_SUSPECT_FROM = 10
+
+
+class Position(NamedTuple):
+    """`x` is the longitude and `y` the latitude, unless the kind is "drawing".
+
+    "unsure" is for formats whose files hold either, under the same name.
+    """
+
+    x: float
+    y: float
+    kind: Literal["earth", "drawing", "unsure"]
+    # Skerry's own files may give a place on a drawing beside the one on Earth.
+    drawn_at: tuple[float, float] | None = None
+
+
+def place_nodes(
+    names: Mapping[str, str], positions: Mapping[str, Position], edges: list[Edge], warnings: list[str]
+) -> dict[str, Node]:
+    """The nodes by key. Lengths that were computed from a drawing are struck from `edges`."""
+    claimed = {key: position for key, position in positions.items() if position.kind != "drawing"}
+    if _lengths_follow(edges, claimed, lambda a, b: math.hypot(a.x - b.x, a.y - b.y)) and all(
+        position.kind == "unsure" for position in claimed.values()
+    ):
+        on_earth = False  # A synthetic network on a plane, measured in km.
+    elif reason := _why_not_geography(claimed, names):
+        on_earth = False
+        warnings.append(
+            f"The coordinates are positions on a drawing, not geography ({reason}): they give no lengths."
+        )
+        if _lengths_follow(edges, claimed, lambda a, b: great_circle_km(a.x, a.y, b.x, b.y)):
+            warnings.append(
+                f"Ignored the stated length of {counted(len(edges), 'link')}: "
+                "it was computed from drawing positions as if they were degrees, and is not real."
+            )
+            for edge in edges:
+                edge.km = None
+    else:
+        on_earth = True
+        if positions and not claimed and any(edge.km is None for edge in edges):
+            warnings.append(
+                "The coordinates are positions on a drawing, not geography: they give no lengths."
+            )
+    return {key: _node(name, positions.get(key), on_earth) for key, name in names.items()}
+
+
+def _node(name: str, position: Position | None, on_earth: bool) -> Node:
+    if position is None:
+        return Node(name)
+    if position.kind == "drawing" or not on_earth:
+        return Node(name, x=position.x, y=position.y)
+    x, y = position.drawn_at or (None, None)
+    return Node(name, latitude=position.y, longitude=position.x, x=x, y=y)
+
+
+def _why_not_geography(claimed: Mapping[str, Position], names: Mapping[str, str]) -> str | None:
+    for key, position in claimed.items():
+        if not is_on_earth(position.x, position.y):
+            return f"{names[key]} is at longitude {position.x:g}, latitude {position.y:g}"
+    if not claimed or any(position.kind == "earth" for position in claimed.values()):
+        return None
+    numbers = [number for position in claimed.values() for number in (position.x, position.y)]
+    if all(abs(number) <= 1 for number in numbers):
+        return "all lie between -1 and 1"
+    if all(number >= 0 and number.is_integer() for number in numbers) and (
+        len(claimed) >= _WHOLE_DEGREES_SUSPECT_FROM or max(numbers) < 10
+    ):
+        return "all are whole numbers"
+    return None
+
+
+def _lengths_follow(
+    edges: list[Edge], positions: Mapping[str, Position], distance: Callable[[Position, Position], float]
+) -> bool:
+    """Whether every stated length is this distance, allowing for rounding and for the Earth's radius."""
+    return any(edge.km for edge in edges) and all(
+        edge.km is not None
+        and edge.a in positions
+        and edge.b in positions
+        and math.isclose(edge.km, distance(positions[edge.a], positions[edge.b]), rel_tol=0.005, abs_tol=1.5)
+        for edge in edges
+    )

@@ -1,0 +1,115 @@
+"""From a file's edges to links: parallel fibres, directions, loops and missing lengths."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from emulator.errors import InputError
+from emulator.topology.earth import great_circle_km
+from emulator.topology.model import Link, Node, Span
+from emulator.topology.values import DEFAULT_KM, MAX_FIBERS, counted, some
+
+# Longer than any cable laid.
+_IMPLAUSIBLE_KM = 40_000
+
+
+@dataclass(slots=True)
+class Edge:
+    a: str
+    b: str
+    km: float | None
+    place: object
+    fibers: int = 1
+    spans: tuple[Span, ...] = ()
+    directed: bool = False
+
+
+def merge_edges(
+    edges: list[Edge],
+    nodes: Mapping[str, Node],
+    warnings: list[str],
+    error: Callable[[object, str], InputError],
+) -> tuple[Link, ...]:
+    bundles: dict[tuple[str, str], list[Edge]] = {}
+    loops = []
+    for edge in edges:
+        if edge.a == edge.b:
+            loops.append(nodes[edge.a].name)
+        else:
+            bundles.setdefault((edge.a, edge.b) if edge.a < edge.b else (edge.b, edge.a), []).append(edge)
+    if loops:
+        warnings.append(f"Dropped {counted(len(loops), 'self-loop')} (at {some(loops)}).")
+
+    links = []
+    defaulted, uneven, one_way = [], [], []
+    for bundle in bundles.values():
+        stated = [edge.km for edge in bundle if edge.km is not None]
+        # The longest fibre bounds the link's reach, and lends it its spans.
+        longest = bundle[0] if len(bundle) == 1 else max(bundle, key=lambda edge: round(edge.km or 0, 6))
+        a, b = nodes[longest.a], nodes[longest.b]
+        km = max(stated) if stated else _km_between(a, b)
+        fibers, balanced = _count_fibers(bundle)
+        if fibers > MAX_FIBERS:
+            raise error(
+                bundle[-1].place, f"{a.name} to {b.name} has more than {MAX_FIBERS:,} fibres, the limit."
+            )
+        link = Link(a.name, b.name, DEFAULT_KM if km is None else km, fibers, longest.spans)
+        links.append(link)
+        if km is None:
+            defaulted.append(link)
+        if stated and max(stated) - min(stated) > 0.001:
+            uneven.append(link)
+        if not balanced:
+            one_way.append(link)
+
+    too_long = [link for link in links if link.km > _IMPLAUSIBLE_KM]
+    for concerned, message in (
+        (
+            defaulted,
+            f"The default length of {DEFAULT_KM:g} km stands in on {{}} with no length or coordinates",
+        ),
+        (uneven, "Kept the longest length on {} whose fibres or directions differ in length"),
+        (one_way, "Added the missing direction to {} with one-way edges"),
+        (too_long, f"Check the unit: lengths are read as km, which makes {{}} over {_IMPLAUSIBLE_KM:,} km"),
+    ):
+        if concerned:
+            examples = some([f"{link.a} – {link.b}" for link in concerned[:4]])
+            warnings.append(f"{message.format(counted(len(concerned), 'link'))} ({examples}).")
+    return tuple(links)
+
+
+def settle_directions(edges: list[Edge], warnings: list[str]) -> None:
+    """For tables, which cannot say whether they are directed: they are if every row has its reverse."""
+    rows = Counter((edge.a, edge.b) for edge in edges if edge.a != edge.b)
+    mirrored = [(a, b) for a, b in rows if a < b and (b, a) in rows]
+    if len(mirrored) > 1 and all(rows[b, a] == count for (a, b), count in rows.items()):
+        for edge in edges:
+            edge.directed = True
+        warnings.append(
+            "Every link is listed in both directions, so each two rows were read as one fibre pair. "
+            "For parallel fibres, repeat a row with its nodes in the same order."
+        )
+    elif mirrored:
+        warnings.append(
+            f"Counted both rows as fibre pairs on {counted(len(mirrored), 'link')} listed in both directions "
+            f"({some([f'{a} – {b}' for a, b in mirrored[:4]])}). Remove one row if they are the same fibres."
+        )
+
+
+def _count_fibers(bundle: list[Edge]) -> tuple[int, bool]:
+    """The fibres in each direction, and whether the file gave both directions as many."""
+    both = forward = backward = 0
+    for edge in bundle:
+        if not edge.directed:
+            both += edge.fibers
+        elif edge.a < edge.b:
+            forward += edge.fibers
+        else:
+            backward += edge.fibers
+    return both + max(forward, backward), forward == backward
+
+
+def _km_between(a: Node, b: Node) -> float | None:
+    if a.latitude is None or a.longitude is None or b.latitude is None or b.longitude is None:
+        return None
+    return round(great_circle_km(a.longitude, a.latitude, b.longitude, b.latitude), 3)

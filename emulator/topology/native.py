@@ -1,0 +1,199 @@
+"""Skerry's own form of a topology: inline in a scenario, in a YAML file, and in run.json."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from emulator.errors import suggest
+from emulator.files.text import quoted
+from emulator.topology.draft import Draft
+from emulator.topology.earth import is_on_earth
+from emulator.topology.geography import Position
+from emulator.topology.links import Edge
+from emulator.topology.model import Link, Node, Span, Topology
+from emulator.topology.values import (
+    MAX_FIBERS,
+    ItemError,
+    to_amount,
+    to_count,
+    to_flag,
+    to_km,
+    to_name,
+    to_number,
+)
+
+DataPath = tuple[str | int, ...]
+
+_TOPOLOGY_KEYS = ("name", "nodes", "links", "warnings")
+_NODE_KEYS = ("name", "latitude", "longitude", "x", "y")
+_LINK_KEYS = ("a", "b", "km", "fibers", "spans")
+_SPAN_KEYS = ("km", "loss_db_per_km", "lumped_loss_db", "fiber_type", "amplified")
+# Words from other tools that are spelled nothing like ours.
+_SYNONYMS = {
+    **dict.fromkeys(("source", "from", "src"), "a"),
+    **dict.fromkeys(("target", "to", "dst"), "b"),
+    **dict.fromkeys(("length", "length_km", "distance", "dist"), "km"),
+    **dict.fromkeys(("id", "label"), "name"),
+    "edges": "links",
+    "lat": "latitude",
+    "lon": "longitude",
+}
+
+
+class _KeyFault(ItemError):
+    """A fault that lies deeper than the node or link being read."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+def topology_from_data(data: object, where: Callable[[DataPath], str]) -> Topology:
+    """`where` gives the file and line of a path within `data`."""
+    already_checked = isinstance(data, dict) and "warnings" in data
+    return read_native(data, Draft("inline", where)).finish((), report_parts=not already_checked)
+
+
+def topology_to_data(topology: Topology) -> dict[str, Any]:
+    return {
+        "name": topology.name,
+        "nodes": [_node_data(node) for node in topology.nodes],
+        "links": [_link_data(link) for link in topology.links],
+        "warnings": list(topology.warnings),
+    }
+
+
+def read_native(data: object, draft: Draft) -> Draft:
+    path: DataPath = ()
+    try:
+        top = _mapping({"links": data} if isinstance(data, list) else data, _TOPOLOGY_KEYS, "a topology")
+        if top.get("name") is not None:
+            draft.name = to_name(top["name"], "the topology's name")
+        draft.warnings += [str(warning) for warning in _list(top, "warnings") if isinstance(warning, str)]
+        for index, item in enumerate(_list(top, "nodes")):
+            path = ("nodes", index)
+            _add_node(item, path, draft)
+        add = draft.add_edge if draft.labels else draft.add_edge_and_ends
+        path = ()
+        for index, item in enumerate(_list(top, "links")):
+            path = (index,) if isinstance(data, list) else ("links", index)
+            add(_edge(item, path))
+    except ItemError as fault:
+        raise draft.error(path + getattr(fault, "path", ()), fault) from None
+    return draft
+
+
+def spans_to_data(spans: Sequence[Span]) -> list[dict[str, Any]]:
+    plain = Span(km=-1)
+    return [
+        {key: getattr(span, key) for key in _SPAN_KEYS if getattr(span, key) != getattr(plain, key)}
+        for span in spans
+    ]
+
+
+def spans_from_data(items: object, km: float | None) -> tuple[tuple[Span, ...], float | None]:
+    """A link's spans and its length, which must agree."""
+    spans = []
+    for index, item in enumerate(_list({"spans": items}, "spans")):
+        try:
+            spans.append(_span(item))
+        except ItemError as fault:
+            raise _KeyFault(
+                f"span {index + 1}: {fault}", "spans", index, *getattr(fault, "path", ())
+            ) from None
+    if not spans:
+        return (), km
+    total = to_km(round(math.fsum(span.km for span in spans), 9))
+    if km is not None and not math.isclose(km, total, abs_tol=0.01):
+        raise ItemError(f"its spans add up to {total:g} km, not {km:g} km. Correct them, or leave km out.")
+    return tuple(spans), total if km is None else km
+
+
+def _node_data(node: Node) -> dict[str, Any]:
+    return {key: value for key in _NODE_KEYS if (value := getattr(node, key)) is not None}
+
+
+def _link_data(link: Link) -> dict[str, Any]:
+    data: dict[str, Any] = {"a": link.a, "b": link.b, "km": link.km, "fibers": link.fibers}
+    if link.spans:
+        data["spans"] = spans_to_data(link.spans)
+    return data
+
+
+def _mapping(value: object, keys: Sequence[str], what: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise ItemError(f"{what} must be a mapping with {', '.join(keys)}, not {quoted(value)}.")
+    for key in value:
+        if key not in keys:
+            synonym = _SYNONYMS.get(str(key).lower(), "")
+            advice = suggest(synonym if synonym in keys else str(key), keys)
+            raise _KeyFault(f"unknown key {quoted(key)} in {what}. {advice}", key)
+    return value
+
+
+def _list(parent: dict[str, Any], key: str) -> Sequence[object]:
+    value = parent.get(key)
+    if value is not None and not isinstance(value, list | tuple):
+        raise _KeyFault(f"{key} must be a list, not {quoted(value)}. Start each item with '- '.", key)
+    return value or ()
+
+
+def _add_node(item: object, path: DataPath, draft: Draft) -> None:
+    if not isinstance(item, dict):
+        draft.add_node(to_name(item), path)
+        return
+    name = to_name(_mapping(item, _NODE_KEYS, "a node").get("name"))
+    on_earth, drawn_at = _pair(item, "longitude", "latitude", name), _pair(item, "x", "y", name)
+    position = Position(*drawn_at, "drawing") if drawn_at else None
+    if on_earth:
+        if not is_on_earth(*on_earth):
+            raise ItemError(
+                f"node {quoted(name)}: latitude must be within ±90 and longitude within ±180. "
+                "For a position on a drawing, use x and y."
+            )
+        position = Position(*on_earth, "earth", drawn_at)
+    draft.add_node(name, path, position=position)
+
+
+def _pair(item: dict[str, Any], first: str, second: str, name: str) -> tuple[float, float] | None:
+    if item.get(first) is None and item.get(second) is None:
+        return None
+    try:
+        return to_number(item.get(first), first), to_number(item.get(second), second)
+    except ItemError as fault:
+        raise ItemError(f"node {quoted(name)}: {fault}") from None
+
+
+def _edge(item: object, path: DataPath) -> Edge:
+    if isinstance(item, list | tuple) and 2 <= len(item) <= 4:
+        item = dict(zip(_LINK_KEYS, item, strict=False))
+    elif not isinstance(item, dict):
+        raise ItemError(f"a link is [A, B, km] or {{a: A, b: B, km: 100}}, but this is {quoted(item)}.")
+    fields = _mapping(item, _LINK_KEYS, "a link")
+    a, b = to_name(fields.get("a"), "a link's node a"), to_name(fields.get("b"), "a link's node b")
+    edge, key = Edge(a, b, None, path), "km"
+    try:
+        if fields.get(key) is not None:
+            edge.km = to_km(fields[key])
+        if fields.get(key := "fibers") is not None:
+            edge.fibers = to_count(fields[key], "fibers", MAX_FIBERS)
+        if (key := "spans") in fields:
+            edge.spans, edge.km = spans_from_data(fields[key], edge.km)
+    except ItemError as fault:
+        raise _KeyFault(
+            f"link {quoted(a)} to {quoted(b)}: {fault}", *getattr(fault, "path", (key,))
+        ) from None
+    return edge
+
+
+def _span(item: object) -> Span:
+    if not isinstance(item, dict):
+        return Span(to_km(item))
+    given = {key: value for key, value in _mapping(item, _SPAN_KEYS, "a span").items() if value is not None}
+    return Span(
+        to_km(given.get("km")),
+        to_amount(given["loss_db_per_km"], "loss_db_per_km") if "loss_db_per_km" in given else None,
+        to_amount(given.get("lumped_loss_db", 0), "lumped_loss_db"),
+        to_name(given["fiber_type"], "fiber_type") if "fiber_type" in given else None,
+        to_flag(given.get("amplified", True), "amplified"),
+    )

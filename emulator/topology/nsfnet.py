@@ -1,0 +1,46 @@
+"""The 14-node NSFNET of the optical literature, with great-circle lengths rounded to the km."""
+
+from emulator.topology.model import Link, Node, Topology
+
+NSFNET = Topology(
+    "nsfnet",
+    nodes=(
+        Node("Palo-Alto", latitude=37.25, longitude=-122.07),
+        Node("San-Diego", latitude=32.42, longitude=-117.08),
+        Node("Salt-Lake-City", latitude=40.39, longitude=-111.55),
+        Node("Seattle", latitude=47.33, longitude=-122.24),
+        Node("Houston", latitude=29.45, longitude=-95.21),
+        Node("Boulder", latitude=40.0, longitude=-105.16),
+        Node("Lincoln", latitude=40.47, longitude=-96.42),
+        Node("Washington", latitude=38.52, longitude=-77.02),
+        Node("Princeton", latitude=40.21, longitude=-74.39),
+        Node("Ithaca", latitude=42.26, longitude=-76.3),
+        Node("Atlanta", latitude=33.44, longitude=-84.23),
+        Node("Pittsburgh", latitude=40.26, longitude=-79.58),
+        Node("Urbana-Champaign", latitude=40.06, longitude=-88.14),
+        Node("Ann-Arbor", latitude=42.16, longitude=-83.43),
+    ),
+    links=(
+        Link("Palo-Alto", "San-Diego", 704.0),
+        Link("Palo-Alto", "Salt-Lake-City", 975.0),
+        Link("Palo-Alto", "Seattle", 1121.0),
+        Link("San-Diego", "Houston", 2109.0),
+        Link("San-Diego", "Seattle", 1715.0),
+        Link("Boulder", "Lincoln", 744.0),
+        Link("Boulder", "Houston", 1483.0),
+        Link("Boulder", "Salt-Lake-City", 545.0),
+        Link("Washington", "Princeton", 294.0),
+        Link("Washington", "Ithaca", 420.0),
+        Link("Washington", "Houston", 1952.0),
+        Link("Atlanta", "Pittsburgh", 864.0),
+        Link("Atlanta", "Houston", 1132.0),
+        Link("Urbana-Champaign", "Lincoln", 704.0),
+        Link("Urbana-Champaign", "Pittsburgh", 728.0),
+        Link("Urbana-Champaign", "Seattle", 2834.0),
+        Link("Ann-Arbor", "Princeton", 787.0),
+        Link("Ann-Arbor", "Ithaca", 587.0),
+        Link("Ann-Arbor", "Salt-Lake-City", 2348.0),
+        Link("Princeton", "Pittsburgh", 441.0),
+        Link("Ithaca", "Pittsburgh", 353.0),
+    ),
+)
