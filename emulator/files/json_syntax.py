@@ -116,9 +116,9 @@ def _find_fault(text: str) -> tuple[int, str]:
 
 def _describe(error: json.JSONDecodeError) -> str:
     rest = error.doc[error.pos :].strip()
-    if error.msg.startswith("Unterminated") or not re.search(r"[\]}]", rest):
-        if not error.msg.startswith("Extra data"):
-            return "the JSON ends before its brackets close. The file seems to be cut off; get a whole copy."
+    never_closes = error.msg.startswith("Unterminated") or not re.search(r"[\]}]", rest)
+    if never_closes and not error.msg.startswith("Extra data"):
+        return "the JSON ends before its brackets close. The file seems to be cut off; get a whole copy."
     found = quoted(rest.partition("\n")[0][:30])
     problem = error.msg.removesuffix(" at")
     return (

@@ -103,13 +103,8 @@ def _decode(data: bytes, path: Path) -> str:
 
 def _wide_encoding(head: bytes) -> str | None:
     """UTF-16 and UTF-32 without a mark show in where the zero bytes of ASCII characters fall."""
-    zeros = tuple(head[start::4].count(0) > len(head) / 12 for start in range(4))
-    return {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-    }.get(zeros)
+    pattern = "".join("0" if head[start::4].count(0) > len(head) / 12 else "x" for start in range(4))
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(pattern)
 
 
 def _legacy_encoding(data: bytes, path: Path) -> str:

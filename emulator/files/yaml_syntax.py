@@ -178,7 +178,8 @@ class YamlReader:
         if opened and mark and mark.index >= len(text.rstrip()) and "simple key" not in str(error.context):
             return self._error(
                 min(opened.line + 1, len(lines)),
-                "the file ends before a bracket or quote closes. Close it, or get a whole copy if it is cut off.",
+                "the file ends before a bracket or quote closes. "
+                "Close it, or get a whole copy if it is cut off.",
             )
         if opened and "simple key" in str(error.context):
             number = min(opened.line + 1, len(lines))

@@ -35,12 +35,12 @@ def place_nodes(
         position.kind == "unsure" for position in claimed.values()
     ):
         on_earth = False  # A synthetic network on a plane, measured in km.
-    elif reason := _why_not_geography(claimed, names):
+    elif reason := _why_not_geography(claimed, names, edges):
         on_earth = False
         warnings.append(
             f"The coordinates are positions on a drawing, not geography ({reason}): they give no lengths."
         )
-        if _lengths_follow(edges, claimed, lambda a, b: great_circle_km(a.x, a.y, b.x, b.y)):
+        if _lengths_come_from_pixels(edges, claimed):
             warnings.append(
                 f"Ignored the stated length of {counted(len(edges), 'link')}: "
                 "it was computed from drawing positions as if they were degrees, and is not real."
@@ -62,23 +62,43 @@ def _node(name: str, position: Position | None, on_earth: bool) -> Node:
     if position.kind == "drawing" or not on_earth:
         return Node(name, x=position.x, y=position.y)
     x, y = position.drawn_at or (None, None)
-    return Node(name, latitude=position.y, longitude=position.x, x=x, y=y)
+    return Node(name, latitude=position.y, longitude=_longitude(position), x=x, y=y)
 
 
-def _why_not_geography(claimed: Mapping[str, Position], names: Mapping[str, str]) -> str | None:
+def _longitude(position: Position) -> float:
+    """Maps of the Pacific count longitudes from 0 to 360."""
+    return round(position.x - 360, 9) if position.kind == "earth" and 180 < position.x <= 360 else position.x
+
+
+def _why_not_geography(
+    claimed: Mapping[str, Position], names: Mapping[str, str], edges: list[Edge]
+) -> str | None:
     for key, position in claimed.items():
-        if not is_on_earth(position.x, position.y):
+        if not is_on_earth(_longitude(position), position.y):
             return f"{names[key]} is at longitude {position.x:g}, latitude {position.y:g}"
+    numbers = [number for position in claimed.values() for number in (position.x, position.y)]
+    if len(claimed) > 1 and not any(numbers):
+        return "all are zero"
     if not claimed or any(position.kind == "earth" for position in claimed.values()):
         return None
-    numbers = [number for position in claimed.values() for number in (position.x, position.y)]
-    if all(abs(number) <= 1 for number in numbers):
-        return "all lie between -1 and 1"
-    if all(number >= 0 and number.is_integer() for number in numbers) and (
-        len(claimed) >= _WHOLE_DEGREES_SUSPECT_FROM or max(numbers) < 10
-    ):
+    if not all(number.is_integer() for number in numbers):
+        return "all lie between -1 and 1" if all(abs(number) <= 1 for number in numbers) else None
+    sketch = max(numbers) < 10 and all(edge.km is not None for edge in edges)
+    if min(numbers) >= 0 and (sketch or len(claimed) >= _WHOLE_DEGREES_SUSPECT_FROM):
         return "all are whole numbers"
     return None
+
+
+def _lengths_come_from_pixels(edges: list[Edge], claimed: Mapping[str, Position]) -> bool:
+    """A stated length wins, so this takes a drawing beyond doubt, and no link with real spans."""
+    beyond_doubt = len(claimed) >= _WHOLE_DEGREES_SUSPECT_FROM or not all(
+        is_on_earth(position.x, position.y) for position in claimed.values()
+    )
+    return (
+        beyond_doubt
+        and not any(edge.spans for edge in edges)
+        and _lengths_follow(edges, claimed, lambda a, b: great_circle_km(a.x, a.y, b.x, b.y))
+    )
 
 
 def _lengths_follow(

@@ -73,7 +73,7 @@ def _syntax(text: str, path: Path) -> Syntax:
     for opening, syntax in _OPENINGS:
         if opening.match(head):
             return syntax
-    if _YAML_KEY.search(head):
+    if _YAML_KEY.search(head) and path.suffix.lower() not in (".csv", ".tsv"):
         return "document"
 
     from emulator.topology.formats.edge_list import has_counts

@@ -1,0 +1,177 @@
+"""What the attributes and column headings of other tools mean."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from emulator.errors import InputError
+from emulator.files.document import parse_document
+from emulator.files.spreadsheet import heading_words
+from emulator.files.text import quoted
+from emulator.topology.draft import Draft
+from emulator.topology.geography import Position
+from emulator.topology.links import Edge
+from emulator.topology.native import spans_from_data
+from emulator.topology.values import KM_PER_UNIT, MAX_FIBERS, ItemError, to_count, to_km, to_name, to_number
+
+LENGTH_WORDS = frozenset(
+    [
+        "length",
+        "len",
+        "distance",
+        "dist",
+        "lange",
+        "laenge",
+        "entfernung",
+        "distanz",
+        "longueur",
+        "longitud",
+        "distancia",
+        "lunghezza",
+        "distanza",
+        "comprimento",
+        "lengte",
+        "afstand",
+    ]
+)
+_LENGTH_FILLERS = frozenset(
+    ["link", "edge", "fiber", "fibre", "cable", "route", "physical", "total", "in", "en", "of"]
+)
+_ROLES = {
+    "label": "label",
+    "name": "name",
+    "pos": "pos",
+    "graphics": "graphics",
+    "x": "x",
+    "y": "y",
+    "spans": "spans",
+    **dict.fromkeys(("latitude", "lat"), "latitude"),
+    **dict.fromkeys(("longitude", "lon", "long", "lng"), "longitude"),
+    **dict.fromkeys(("fibers", "fibres", "fiber pairs", "fibre pairs"), "fibers"),
+    **dict.fromkeys(
+        (f"{of}{unit}" for of in ("", "length ", "distance ") for unit in ("unit", "units")), "unit"
+    ),
+}
+_WEIGHT_WARNING = "The attribute 'weight' was not read as a length. If it is one, rename it length_km."
+_ABSENT = frozenset({"", "none", "null", "nan"})
+
+
+@lru_cache(maxsize=1024)
+def role_of(key: str) -> str | None:
+    words = heading_words(key)
+    units = [word for word in words if word in KM_PER_UNIT]
+    rest = [word for word in words if word not in KM_PER_UNIT and word not in _LENGTH_FILLERS]
+    if (units or rest) and len(units) <= 1 and LENGTH_WORDS.issuperset(rest) and words != ["m"]:
+        return "length"
+    return _ROLES.get(" ".join(words))
+
+
+@lru_cache(maxsize=1024)
+def unit_of(key: str) -> float | None:
+    """The km in the unit that a heading names."""
+    return next((KM_PER_UNIT[word] for word in heading_words(key) if word in KM_PER_UNIT), None)
+
+
+def named_unit(name: object) -> float:
+    if not isinstance(name, str) or name.lower() not in KM_PER_UNIT:
+        raise ItemError(f"the unit of length {quoted(name)} is unknown. Use km, m or miles.")
+    return KM_PER_UNIT[name.lower()]
+
+
+def add_node(
+    draft: Draft, key: object, attributes: Mapping[str, Any], place: object, sure: bool = True
+) -> None:
+    """`sure` says that the file's latitudes and longitudes are not pixels under another name."""
+    known = {role_of(name): value for name, value in attributes.items() if value is not None and value != ""}
+    try:
+        label = to_name(known.get("label", known.get("name", "")))
+        draft.add_node(node_key(key), place, label, position_from(known, sure))
+    except ItemError as fault:
+        raise draft.error(place, f"node {quoted(key)}: {fault}") from None
+
+
+def add_edge(
+    draft: Draft, ends: tuple[object, object], attributes: Mapping[str, Any], place: object, directed: bool
+) -> None:
+    try:
+        edge = Edge(node_key(ends[0]), node_key(ends[1]), None, place, directed=directed)
+        _describe_edge(edge, attributes)
+    except ItemError as fault:
+        a, b = (
+            draft.labels.get(str(end)) or end if not isinstance(end, list | dict) else end for end in ends
+        )
+        raise draft.error(place, f"link {quoted(a)} to {quoted(b)}: {fault}") from None
+    if edge.km is None and "weight" in attributes and _WEIGHT_WARNING not in draft.warnings[-1:]:
+        draft.warnings.append(_WEIGHT_WARNING)
+    draft.add_edge(edge)
+
+
+def node_key(value: object) -> str:
+    """networkx writes the tuples that name a grid's nodes as lists."""
+    if isinstance(value, list):
+        return f"({', '.join(to_name(part, 'an id') for part in value)})"
+    return to_name(value, "an id")
+
+
+def position_from(known: Mapping[Any, Any], sure: bool = True) -> Position | None:
+    """From attributes keyed by role."""
+    drawn_at = _pair(known, "x", "y")
+    if not drawn_at and isinstance(known.get("graphics"), dict):
+        drawn_at = _pair(known["graphics"], "x", "y")
+    if on_earth := _pair(known, "longitude", "latitude"):
+        return Position(*on_earth, "earth" if sure else "unsure", drawn_at)
+    pos = known.get("pos")
+    if isinstance(pos, list) and len(pos) == 2:
+        return Position(to_number(pos[0], "pos"), to_number(pos[1], "pos"), "unsure")
+    return Position(*drawn_at, "drawing") if drawn_at else None
+
+
+def read_spans(edge: Edge, text: object) -> None:
+    """Skerry's GraphML and CSV hold spans as a JSON list. Other tools' counts of spans are ignored."""
+    if isinstance(text, list):
+        edge.spans, edge.km = spans_from_data(text, edge.km)
+    elif isinstance(text, str) and text.startswith("["):
+        try:
+            read_spans(edge, parse_document(text, "spans.json").data)
+        except InputError:
+            raise ItemError(
+                f"spans is {quoted(text)}, which is not a JSON list. Correct or empty it."
+            ) from None
+
+
+def _is_absent(value: object) -> bool:
+    return not isinstance(value, list | dict) and str(value).lower() in _ABSENT
+
+
+def _pair(known: Mapping[Any, Any], first: str, second: str) -> tuple[float, float] | None:
+    if _is_absent(known.get(first)) or _is_absent(known.get(second)):
+        return None
+    return to_number(known[first], first), to_number(known[second], second)
+
+
+def _describe_edge(edge: Edge, attributes: Mapping[str, Any]) -> None:
+    known, lengths = {}, {}
+    for name, value in attributes.items():
+        if value is not None and value != "" and (role := role_of(name)):
+            known[role] = value
+            if role == "length":
+                lengths[name] = value
+    if lengths:
+        unit = named_unit(known["unit"]) if "unit" in known else 1.0
+        edge.km = agreed_length(
+            {name: to_km(value, unit_of(name) or unit) for name, value in lengths.items()}
+        )
+    if "fibers" in known:
+        edge.fibers = to_count(known["fibers"], "fibers", MAX_FIBERS)
+    read_spans(edge, known.get("spans"))
+
+
+def agreed_length(lengths: dict[str, float]) -> float:
+    """Of several lengths by attribute name, one in km wins. Otherwise they must agree."""
+    if len(lengths) > 1:
+        lengths = {name: km for name, km in lengths.items() if unit_of(name) == 1} or lengths
+        if max(lengths.values()) > 1.01 * min(lengths.values()):
+            raise ItemError(
+                f"{' and '.join(map(quoted, lengths))} give different lengths. Remove or rename one."
+            )
+    return next(iter(lengths.values()))
