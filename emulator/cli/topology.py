@@ -5,6 +5,7 @@ Output is plain text, so no name is taken for markup. Readers have spelled out c
 
 import json
 import math
+import sys
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
@@ -66,6 +67,12 @@ def topology(
         typer.echo(f"Wrote {out}", err=as_json)
 
 
+def _print(text: str) -> None:
+    """A terminal that lacks a name's letters shows their codes."""
+    encoding = sys.stdout.encoding or "utf-8"
+    typer.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
 def _summary(network: Topology) -> Iterator[str]:
     lengths = [link.km for link in network.links]
     yield (
@@ -124,4 +131,4 @@ def _print_sources(as_json: bool) -> None:
             subsequent_indent="      ",
             break_on_hyphens=False,
         )
-    typer.echo("\n".join(lines))
+    _print("\n".join(lines))

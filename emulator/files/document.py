@@ -34,12 +34,13 @@ def load_document(path: Path) -> Document:
 
 
 def parse_document(text: str, source: str) -> Document:
-    if not _STARTS_WITH_BRACKET.match(text):
+    named_json = source.lower().endswith(".json")
+    if not (_STARTS_WITH_BRACKET.match(text) or (named_json and text.lstrip().startswith(("/", "`")))):
         return _yaml_document(text, source)
     try:
         return Document(source, parse_json(text, source), JsonLines(text).line_of)
     except InputError as json_error:
-        if source.lower().endswith(".json"):
+        if named_json:
             raise
         try:
             return _yaml_document(text, source)

@@ -77,7 +77,9 @@ def find_header(text: str, is_header: Callable[[list[str]], bool]) -> tuple[str,
         for delimiter in _DELIMITERS
         if (row := _header_in(_first_rows(text, delimiter), is_header))
     ]
-    # Prose can pass for a header that is split at spaces, and so can a comment.
+    # A title can pass for a header when it is split at spaces.
+    if [delimiter for delimiter, _ in found] == [" "] and _steadiest_delimiter(text) != " ":
+        return None
     return min(found, key=lambda pair: (pair[0] == " ", _is_comment(pair[1]), pair[1].line), default=None)
 
 

@@ -22,8 +22,10 @@ _BINARY_SIGNATURES = {
     b"%PDF-": "a PDF document. Give a text file",
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
-# Western words never hold four accented letters in a row; Cyrillic, Greek and Asian code pages do.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+# Signs of another code page: four accented letters in a row, unassigned bytes, a dagger inside a word.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\x84\x86-\x95\x98-\x9f\xa1-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]|[A-Za-z][\x82\x84\x86-\x89][a-z]"
+)
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 

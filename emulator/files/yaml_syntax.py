@@ -173,13 +173,15 @@ class YamlReader:
         mark, opened = error.problem_mark, error.context_mark
         number = min(mark.line + 1 if mark else 1, len(lines))
         content = lines[number - 1]
+        # Some builds of libyaml have a depth limit of their own, which their look-ahead reaches first.
+        if "nesting depth" in str(error.problem):
+            return self._error(number, TOO_DEEP)
         if "\t" in content[: len(content) - len(content.lstrip(" \t-"))]:
             return self._error(number, "YAML cannot be indented with tabs. Use spaces.")
         if opened and mark and mark.index >= len(text.rstrip()) and "simple key" not in str(error.context):
             return self._error(
                 min(opened.line + 1, len(lines)),
-                "the file ends before a bracket or quote closes. "
-                "Close it, or get a whole copy if it is cut off.",
+                "a bracket or quote is never closed. Close it, or get a whole copy of a cut-off file.",
             )
         if opened and "simple key" in str(error.context):
             number = min(opened.line + 1, len(lines))

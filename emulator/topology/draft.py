@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from emulator.errors import InputError, suggest
+from emulator.errors import InputError
 from emulator.files.text import printable, quoted
 from emulator.topology.connectivity import connectivity_warnings
 from emulator.topology.geography import Position, place_nodes
 from emulator.topology.links import Edge, merge_edges
 from emulator.topology.model import Topology
-from emulator.topology.values import MAX_EDGES, MAX_NODES, counted, some
+from emulator.topology.values import MAX_EDGES, MAX_NODES, counted, some, suggest_name
 
 
 @dataclass(slots=True)
@@ -73,7 +73,7 @@ class Draft:
                     raise self.error(
                         edge.place,
                         f"the link from {quoted(edge.a)} to {quoted(edge.b)} names an unknown node, "
-                        f"{quoted(end)}. Define it, or correct the link. {suggest(end, self.labels)}",
+                        f"{quoted(end)}. Define it, or correct the link. {suggest_name(end, self.labels)}",
                     )
 
     def _distinct_names(self) -> dict[str, str]:

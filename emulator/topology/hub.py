@@ -1,5 +1,6 @@
 """The networks of the optional topohub package."""
 
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,7 +18,11 @@ def topohub_files() -> dict[str, Path]:
     spec = find_spec("topohub")
     if spec is None or spec.origin is None:
         return {}
-    data = Path(spec.origin).parent / "data"
+    return _files_under(Path(spec.origin).parent / "data")
+
+
+@cache
+def _files_under(data: Path) -> dict[str, Path]:
     return {path.relative_to(data).with_suffix("").as_posix(): path for path in sorted(data.rglob("*.json"))}
 
 

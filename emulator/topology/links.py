@@ -73,7 +73,7 @@ def merge_edges(
         (too_long, f"Check the unit: lengths are read as km, which makes {{}} over {_IMPLAUSIBLE_KM:,} km"),
     ):
         if concerned:
-            examples = some([f"{link.a} – {link.b}" for link in concerned[:4]])
+            examples = some([f"{link.a} to {link.b}" for link in concerned[:4]])
             warnings.append(f"{message.format(counted(len(concerned), 'link'))} ({examples}).")
     return tuple(links)
 
@@ -92,7 +92,7 @@ def settle_directions(edges: list[Edge], warnings: list[str]) -> None:
     elif mirrored:
         warnings.append(
             f"Counted both rows as fibre pairs on {counted(len(mirrored), 'link')} listed in both directions "
-            f"({some([f'{a} – {b}' for a, b in mirrored[:4]])}). Remove one row if they are the same fibres."
+            f"({some([f'{a} to {b}' for a, b in mirrored[:4]])}). Remove one row if they are the same fibres."
         )
 
 

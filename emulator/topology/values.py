@@ -3,8 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from bisect import bisect
+from collections.abc import Collection, Sequence
 
+from emulator.errors import suggest
 from emulator.files.text import printable, quoted
 
 MAX_NODES = 500_000
@@ -22,7 +24,9 @@ KM_PER_UNIT = {
     "nmi": 1.852,
 }
 _TRAILING_UNIT = re.compile(r"(?<=[\d\s.])[A-Za-z]{1,10}$")
-_LINE_BREAKS = re.compile(r"[\t\n\r]+")
+# Line breaks and no-break spaces, which nobody could type in a step.
+_ODD_SPACES = re.compile("[\t\n\r\u00a0\u2007\u202f]+")
+_NAMES_COMPARED = 2_000
 
 
 class ItemError(Exception):
@@ -40,7 +44,7 @@ def to_name(value: object, what: str = "a node's name") -> str:
             "Shorten it, or close a quote left open."
         )
     if not name.isprintable():
-        name = printable(_LINE_BREAKS.sub(" ", name)).strip("\ufeff\u200b ")
+        name = printable(_ODD_SPACES.sub(" ", name)).strip("\ufeff\u200b ")
     return unicodedata.normalize("NFC", name)
 
 
@@ -97,6 +101,13 @@ def to_flag(value: object, what: str) -> bool:
     if word not in ("true", "yes", "1", "false", "no", "0"):
         raise ItemError(f"{what} is {quoted(value)}. It must be true or false.")
     return word in ("true", "yes", "1")
+
+
+def suggest_name(name: str, names: Collection[str]) -> str:
+    """In a large network, only names that begin alike are compared, so that the error comes at once."""
+    ordered = sorted(names)
+    start = max(0, min(bisect(ordered, name) - _NAMES_COMPARED // 2, len(ordered) - _NAMES_COMPARED))
+    return suggest(name, ordered[start : start + _NAMES_COMPARED])
 
 
 def counted(number: int, noun: str) -> str:

@@ -73,7 +73,8 @@ def _syntax(text: str, path: Path) -> Syntax:
     for opening, syntax in _OPENINGS:
         if opening.match(head):
             return syntax
-    if _YAML_KEY.search(head) and path.suffix.lower() not in (".csv", ".tsv"):
+    has_yaml_key = _YAML_KEY.search(head)
+    if has_yaml_key and path.suffix.lower() not in (".csv", ".tsv"):
         return "document"
 
     from emulator.topology.formats.edge_list import has_counts
@@ -81,8 +82,8 @@ def _syntax(text: str, path: Path) -> Syntax:
 
     if has_counts(head):
         return "edge-list"
-    by_extension = _EXTENSIONS.get(path.suffix.lower())
-    return by_extension if by_extension and not has_header(head) else "table"
+    likely: Syntax | None = "document" if has_yaml_key else _EXTENSIONS.get(path.suffix.lower())
+    return likely if likely and not has_header(head) else "table"
 
 
 def _gnpy_path(data: Any) -> tuple[str, ...] | None:

@@ -1,5 +1,6 @@
 """What the attributes and column headings of other tools mean."""
 
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -53,6 +54,10 @@ _ROLES = {
     ),
 }
 _WEIGHT_WARNING = "The attribute 'weight' was not read as a length. If it is one, rename it length_km."
+_OTHER_UNIT = re.compile(
+    r"\b(?:in|units?:?) +(?:m|mi|miles|met(?:er|re)s)\b|[(\[_](?:m|mi|miles|met(?:er|re)s)\b[)\]]?",
+    re.IGNORECASE,
+)
 _ABSENT = frozenset({"", "none", "null", "nan"})
 
 
@@ -76,6 +81,17 @@ def named_unit(name: object) -> float:
     if not isinstance(name, str) or name.lower() not in KM_PER_UNIT:
         raise ItemError(f"the unit of length {quoted(name)} is unknown. Use km, m or miles.")
     return KM_PER_UNIT[name.lower()]
+
+
+def refuse_unit_in_title(text: str, first_line: int, draft: Draft) -> None:
+    """Bare lengths are km. A remark above them that speaks of another unit makes them ambiguous."""
+    for line, remark in enumerate(text.split("\n", first_line - 1)[: first_line - 1], 1):
+        if said := _OTHER_UNIT.search(remark):
+            raise draft.error(
+                line,
+                f"this line says {quoted(said[0].strip('_'))}, but lengths without a unit are read as km. "
+                "Put the unit in a header, as in 'a,b,Length (m)', or after each length, as in 800m.",
+            )
 
 
 def add_node(

@@ -6,6 +6,7 @@ from itertools import islice
 
 from emulator.files.text import quoted
 from emulator.topology.draft import Draft
+from emulator.topology.formats.attributes import refuse_unit_in_title
 from emulator.topology.links import Edge, settle_directions
 from emulator.topology.model import Topology
 from emulator.topology.values import MAX_NODES, ItemError, counted, to_km, to_name
@@ -24,6 +25,8 @@ def read_edge_list(text: str, source: str, name: str) -> Topology:
     if node_count > MAX_NODES:
         raise draft.error(lines[0][0], f"{node_count:,} nodes are more than the limit of {MAX_NODES:,}.")
     width = len(lines[start][1]) if start < len(lines) else 0
+    if width == 3 and not lines[start][1][2][-1].isalpha():
+        refuse_unit_in_title(text, lines[start][0], draft)
     edges = [_edge(line, fields, width, draft) for line, fields in lines[start:]]
     settle_directions(edges, draft.warnings)
 

@@ -5,7 +5,15 @@ import re
 from emulator.files.spreadsheet import Row, Table, find_header, read_table
 from emulator.files.text import quoted
 from emulator.topology.draft import Draft
-from emulator.topology.formats.attributes import agreed_length, named_unit, position_from, read_spans, unit_of
+from emulator.topology.formats.attributes import (
+    agreed_length,
+    named_unit,
+    position_from,
+    read_spans,
+    refuse_unit_in_title,
+    role_of,
+    unit_of,
+)
 from emulator.topology.formats.columns import Columns, columns_of, is_header
 from emulator.topology.links import Edge, settle_directions
 from emulator.topology.model import Topology
@@ -22,9 +30,6 @@ from emulator.topology.values import (
 
 _HEADER_ADVICE = "Start the table with a header such as a,b,km or Source,Target,Length (km)."
 _TOTAL = re.compile(r"(?:grand )?(?:total|sum|summe|gesamt)\b", re.IGNORECASE)
-_OTHER_UNIT = re.compile(
-    r"\b(?:in|unit:?|units:?) +(?:m|mi|miles|met(?:er|re)s)\b|\((?:m|mi|miles)\)", re.IGNORECASE
-)
 
 
 def has_header(text: str) -> bool:
@@ -37,6 +42,10 @@ def read_edge_table(text: str, source: str, name: str) -> Topology:
     draft = Draft(name, table.where, warnings=table.warnings)
     columns = _columns(table, draft)
     table.rows[:] = _link_rows(table, columns, draft)
+    if table.rows and "unit" not in columns.others and not all(map(unit_of, columns.lengths)):
+        first = table.rows[0]
+        if not any(split_unit(first.cell(column))[1] for column in columns.lengths.values()):
+            refuse_unit_in_title(text, (table.header or first).line, draft)
     if table.header and not text.endswith("\n") and table.rows:
         last = table.rows[-1]
         if len(last.cells) <= max(columns.lengths.values(), default=0) and last.line > text.count("\n"):
@@ -51,13 +60,23 @@ def read_edge_table(text: str, source: str, name: str) -> Topology:
         except ItemError as fault:
             raise draft.error(row.line, f"link {quoted(a)} to {quoted(b)}: {fault}") from None
     settle_directions(draft.edges, draft.warnings)
-    if hashed := [node for node in draft.labels if node.startswith("#") and f"'{node}" not in text[:100_000]][
-        :1
-    ]:
-        draft.warnings.append(
-            f"Read {hashed[0]} as a name. To make a row a comment, put a space after the #."
-        )
+    _warn_of_slips(text, draft)
     return draft.finish(table.header.line if table.header else 1)
+
+
+def _warn_of_slips(text: str, draft: Draft) -> None:
+    """A table lists no nodes, so a slip of the keyboard makes a new one."""
+    spellings: dict[str, str] = {}
+    alike = [
+        f"{first} and {name}"
+        for name in draft.labels
+        if (first := spellings.setdefault(" ".join(name.casefold().rstrip(".").split()), name)) != name
+    ]
+    if alike:
+        draft.warnings.append(f"Names that are spelled almost alike are different nodes ({some(alike)}).")
+    hashed = next((name for name in draft.labels if name.startswith("#")), None)
+    if hashed and f"\n{hashed}" in f"\n{text}":
+        draft.warnings.append(f"Read {hashed} as a name. To make a row a comment, put a space after the #.")
 
 
 def _shown(row: Row, table: Table) -> str:
@@ -72,13 +91,6 @@ def _columns(table: Table, draft: Draft) -> Columns:
     except ItemError as fault:
         raise draft.error(table.header.line, fault) from None
     for title in table.titles:
-        said = _OTHER_UNIT.search(" ".join(title.cells))
-        if said and "unit" not in columns.others and not all(map(unit_of, columns.lengths)):
-            raise draft.error(
-                title.line,
-                f"the title says {quoted(said[0])}, but the header names no unit. "
-                "Put the unit in the header, as in 'Length (m)'.",
-            )
         if _is_link(title, columns):
             raise draft.error(
                 title.line, f"the link {_shown(title, table)} is above the header. Move it below."
@@ -112,6 +124,10 @@ def _columns_by_position(table: Table, draft: Draft) -> Columns:
     first = table.rows[0]
     width = max(index + 1 for index, cell in enumerate(first.cells) if cell)
     prose = width == 2 and table.delimiter == " " and len(table.rows) == 1 and not first.cells[0].isdigit()
+    if width == 2 and role_of(first.cells[1]) == "length":
+        raise draft.error(
+            first.line, f"the header {_shown(first, table)} lacks a column of nodes. {_HEADER_ADVICE}"
+        )
     if width not in (2, 3) or prose or (width == 3 and not re.search(r"\d", first.cells[2])):
         raise draft.error(
             first.line,

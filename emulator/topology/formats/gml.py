@@ -103,7 +103,9 @@ def _parse(text: str, draft: Draft) -> _Block:
                     statement.start(1), "this ']' closes nothing. Look above for a missing '['."
                 )
             stack.pop()
-        elif other and (len(stack) == 1 or text.find("]", statement.start(6)) >= 0):
+        elif other:
+            if len(stack) > 1 and text.find("]", statement.start(6)) < 0:
+                break
             raise draft.error(
                 statement.start(6),
                 f"expected a key and its value, but found {quoted(other)}. "

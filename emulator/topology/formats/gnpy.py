@@ -12,7 +12,16 @@ from emulator.topology.formats.attributes import named_unit, position_from
 from emulator.topology.formats.node_link import objects_under
 from emulator.topology.links import Edge
 from emulator.topology.model import Span, Topology
-from emulator.topology.values import ItemError, counted, some, to_amount, to_km, to_name, to_number
+from emulator.topology.values import (
+    ItemError,
+    counted,
+    some,
+    suggest_name,
+    to_amount,
+    to_km,
+    to_name,
+    to_number,
+)
 
 _KINDS = {
     "Roadm": "roadm",
@@ -110,7 +119,7 @@ def _connect(elements: dict[str, _Element], network: Any, path: tuple[str, ...],
                 uid = to_name(connection.get(key), key)
                 if uid not in elements:
                     raise ItemError(
-                        f"{key} names an unknown element, {quoted(uid)}. {suggest(uid, elements)}"
+                        f"{key} names an unknown element, {quoted(uid)}. {suggest_name(uid, elements)}"
                     )
             except ItemError as fault:
                 raise draft.error((*path, "connections", index, key), fault) from None
@@ -138,7 +147,7 @@ def _add_chain(start: _Element, end: _Element, draft: Draft) -> None:
         if len(end.feeds) != 1:
             raise draft.error(
                 end.place,
-                f"{quoted(end.uid)}, on a line from {quoted(start.uid)}, feeds {counted(len(end.feeds), 'element')}. "
+                f"{quoted(end.uid)} feeds {counted(len(end.feeds), 'element')}. "
                 "Give it exactly one outgoing connection.",
             )
         end.in_chain = True
