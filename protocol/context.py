@@ -1,0 +1,96 @@
+"""What the state machines of one node share: its identity, the time, its timers and its outputs."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
+from math import inf
+from random import Random
+from typing import Any
+
+from protocol.settings import Settings
+
+Event = dict[str, Any]
+
+
+class Context:
+    def __init__(self, node: int, settings: Settings, random: Random, now: float) -> None:
+        self.node = node
+        self.settings = settings
+        self.random = random
+        self.now = now
+        self.datagrams: list[tuple[int, bytes]] = []
+        self.events: list[Event] = []
+        self.counters: dict[str, float] = defaultdict(int)
+        self.agenda: list[tuple[float, int, Timer]] = []
+        self.tickets = count()
+        self._last_stamp = 0
+
+    def log(self, event: str, **fields: object) -> None:
+        self.events.append({"t": self.now, "event": event, "node": self.node, **fields})
+
+    def drop(self, reason: str) -> None:
+        self.counters[f"dropped.{reason}"] += 1
+
+    def stamp(self, above: int = 0) -> int:
+        """A number higher than any that this node has used, in this life or an earlier one.
+
+        It is the clock in nanoseconds, so a restart needs no stored state.
+        """
+        self._last_stamp = max(self._last_stamp + 1, above + 1, int(self.now * 1e9))
+        return self._last_stamp
+
+    @property
+    def deadline(self) -> float:
+        return self.agenda[0][0] if self.agenda else inf
+
+    def run_timers(self) -> None:
+        agenda = self.agenda
+        while agenda and agenda[0][0] <= self.now:
+            queued_at, _, timer = heappop(agenda)
+            timer.surface(queued_at)
+
+
+class Timer:
+    """A deadline. Postponing or stopping it is free: the agenda finds out when the old time comes."""
+
+    __slots__ = ("_action", "_context", "_queued_at", "due_at")
+
+    def __init__(self, context: Context, action: Callable[[], None]) -> None:
+        self._context = context
+        self._action = action
+        self._queued_at = inf
+        self.due_at = inf
+
+    @property
+    def is_set(self) -> bool:
+        return self.due_at < inf
+
+    def set(self, due_at: float) -> None:
+        self.due_at = due_at
+        if due_at < self._queued_at:
+            self._queued_at = due_at
+            heappush(self._context.agenda, (due_at, next(self._context.tickets), self))
+
+    def no_later_than(self, due_at: float) -> None:
+        if due_at < self.due_at:
+            self.set(due_at)
+
+    def stop(self) -> None:
+        self.due_at = inf
+
+    def surface(self, queued_at: float) -> None:
+        if queued_at != self._queued_at:
+            return
+        self._queued_at = inf
+        if self.due_at <= self._context.now:
+            self.due_at = inf
+            self._action()
+        else:
+            self.set(self.due_at)
+
+
+def next_tick(now: float, phase_s: float, period_s: float) -> float:
+    """The first time after `now` of a clock that ticks every period and does not drift."""
+    tick = phase_s + ((now - phase_s) // period_s + 1) * period_s
+    return tick if tick > now else tick + period_s

@@ -1,0 +1,198 @@
+"""The exchange that all schemes share: entries come in, are parsed in batches, and go out as owed."""
+
+from collections.abc import Callable
+
+from protocol.codec import in_datagram_loads
+from protocol.context import Context, Timer, next_tick
+from protocol.flooding.sa_lsa import SaLsa
+from protocol.flooding.scheme import Batch, Debt, Neighbor, Scheme
+from protocol.flooding.ti_delta import TiDelta
+from protocol.flooding.ti_lsa import TiLsa
+from protocol.hello import Adjacency
+from protocol.messages import Entry, FloodAck, Packet, Update
+from protocol.stream import Stream
+from protocol.view import Key, View
+
+SCHEMES: dict[str, type[Scheme]] = {"sa-lsa": SaLsa, "ti-lsa": TiLsa, "ti-delta": TiDelta}
+
+MAX_OWNERS = 2**20
+
+
+class Flooding:
+    def __init__(self, context: Context, view: View, on_batch: Callable[[Batch], None]) -> None:
+        self._context = context
+        self._timers = context.settings.timers
+        self._view = view
+        self._on_batch = on_batch
+        self.neighbors: dict[int, Neighbor] = {}
+        self._scheme = SCHEMES[context.settings.routing.protocol](context, view, self.neighbors)
+        self._inbox: dict[Key, Entry] = {}
+        self._own: dict[int, Entry] = {}
+        self._phase_s = context.now + context.random.uniform(0, self._timers.flood_s)
+        self._parse_timer = Timer(context, self._parse)
+        self._flood_timer = Timer(context, self._flood)
+        self._repair_timer = Timer(context, self._repair)
+        self._tally = {"sent": 0, "repairs": 0, "learned": 0}
+        self._was_busy = False
+        # Whether anything has happened that `log_activity` has not yet seen.
+        self.is_active = False
+
+    def add_neighbor(self, node: int, adjacency: Adjacency) -> None:
+        def deliver(update: Update) -> None:
+            self._accept(neighbor, update)
+
+        stream = Stream(self._context, adjacency, FloodAck, 0.0, deliver)
+        neighbor = self.neighbors[adjacency.port] = Neighbor(node, adjacency, stream)
+        self.review(adjacency.port)
+
+    def remove_neighbor(self, port: int) -> None:
+        self.neighbors.pop(port).stream.close()
+        self.is_active = True
+
+    def review(self, port: int) -> None:
+        self._scheme.review(self.neighbors[port])
+        self._expect_quiet()
+        self._schedule_flood()
+
+    def originate(self, entry: Entry, is_topology: bool, above: int = 0) -> None:
+        """Advertise one of this node's own links. The entry's versions are filled in here."""
+        version = self._context.stamp(above)
+        since = version if is_topology else self._own[entry.port].topology_version
+        self._own[entry.port] = entry._replace(version=version, topology_version=since)
+        self._queue(self._own[entry.port])
+
+    def receive(self, port: int, packet: Packet) -> None:
+        self.neighbors[port].stream.receive(packet)
+        self._schedule_flood()
+
+    def log_activity(self) -> None:
+        """Log topology traffic, and whether any is still unparsed, unsent or unacknowledged."""
+        self.is_active = False
+        is_busy = self._is_busy()
+        counts = {name: count for name, count in self._tally.items() if count}
+        if counts or is_busy != self._was_busy:
+            self._context.log("flood", busy=is_busy, **counts)
+            self._was_busy = is_busy
+            self._tally = dict.fromkeys(self._tally, 0)
+
+    def _newest(self, key: Key) -> Entry | None:
+        return self._inbox.get(key) or self._view.get(key)
+
+    def _accept(self, sender: Neighbor, update: Update) -> None:
+        context = self._context
+        context.counters["entries_received"] += len(update.entries)
+        for entry in update.entries:
+            key = entry[:2]
+            if not self._makes_sense(entry):
+                context.drop("senseless_entry")
+                continue
+            held = self._newest(key)
+            if entry.version > sender.holds.get(key, 0):
+                sender.holds[key] = entry.version
+            if held is not None and entry.version < held.version:
+                continue
+            if sender.owed.get(key, Debt.BLIND) is not Debt.BLIND:
+                del sender.owed[key]
+            if held is not None and entry.version == held.version:
+                continue
+            if entry.owner != context.node:
+                self._tally["learned"] += _is_topology_news(entry, held)
+                self._queue(entry)
+            elif held is not None:
+                # Something newer than our own word is about: outbid it (RFC 2328, section 13.4).
+                self.originate(held, is_topology=True, above=entry.version)
+
+    def _makes_sense(self, entry: Entry) -> bool:
+        if entry.owner == entry.far_end or not 0 < entry.topology_version <= entry.version < 2**62:
+            return False
+        if len(self._view.entries) >= MAX_OWNERS and entry.owner not in self._view.entries:
+            return False
+        return entry.measurement is None or (
+            entry.far_end is not None
+            and len(entry.free) == self._context.settings.wavelengths
+            and max(entry.free) <= entry.fibers
+        )
+
+    def _queue(self, entry: Entry) -> None:
+        self._inbox[entry[:2]] = entry
+        self._parse_timer.no_later_than(self._context.now + self._timers.parse_s)
+        self.is_active = True
+
+    def _parse(self) -> None:
+        view = self._view
+        batch = Batch([], [], view.island)
+        for key, entry in self._inbox.items():
+            (batch.topology if _is_topology_news(entry, view.get(key)) else batch.availability).append(entry)
+            view.install(entry)
+        self._inbox = {}
+        view.refresh()
+        self._scheme.spread(batch)
+        if batch.topology:
+            self._expect_quiet()
+        self.is_active = True
+        if self._timers.flood_s:
+            self._schedule_flood()
+        else:
+            self._flood()
+        self._on_batch(batch)
+
+    def _schedule_flood(self) -> None:
+        self.is_active = True
+        if any(neighbor.owed and not neighbor.stream.backlog for neighbor in self.neighbors.values()):
+            now, period_s = self._context.now, self._timers.flood_s
+            self._flood_timer.no_later_than(next_tick(now, self._phase_s, period_s) if period_s else now)
+
+    def _flood(self) -> None:
+        self.is_active = True
+        for neighbor in self.neighbors.values():
+            # Behind a backlog, debts wait as keys: a flapping link then replaces its entry and piles up none.
+            if neighbor.owed and not neighbor.stream.backlog:
+                self._pay(neighbor)
+
+    def _pay(self, neighbor: Neighbor) -> None:
+        entries = []
+        carries_topology = False
+        for key, debt in neighbor.owed.items():
+            entry = self._view.entries[key[0]][key[1]]
+            if debt is not Debt.BLIND and not neighbor.lacks(entry):
+                continue
+            if debt is Debt.BLIND or neighbor.lacks_topology(entry):
+                self._tally["repairs" if debt is Debt.REPAIR else "sent"] += 1
+                carries_topology = True
+            else:
+                self._context.counters["availability_entries"] += 1
+            neighbor.holds[key] = max(entry.version, neighbor.holds.get(key, 0))
+            entries.append(entry)
+        neighbor.owed = {}
+        for load in in_datagram_loads(entries):
+            neighbor.stream.send(Update(load), len(load))
+        if carries_topology:
+            neighbor.last_topology_sequence = neighbor.stream.last_sequence
+
+    def _expect_quiet(self) -> None:
+        """Put repairs off until the scheme's own flooding has had time to cross a link and come back."""
+        timers = self._timers
+        crossing_s = max((peer.adjacency.round_trip_s for peer in self.neighbors.values()), default=0)
+        quiet_s = 2 * (timers.flood_s + timers.parse_s) + crossing_s + timers.retransmit_s
+        self._repair_timer.set(self._context.now + quiet_s)
+
+    def _repair(self) -> None:
+        for neighbor in self.neighbors.values():
+            neighbor.offer(self._scheme.repairs(neighbor), Debt.REPAIR)
+        self._schedule_flood()
+
+    def _is_busy(self) -> bool:
+        view, neighbors = self._view, self.neighbors.values()
+        if any(_is_topology_news(entry, view.get(key)) for key, entry in self._inbox.items()):
+            return True
+        for neighbor in neighbors:
+            if neighbor.stream.acknowledged < neighbor.last_topology_sequence:
+                return True
+            for (owner, port), debt in neighbor.owed.items():
+                if debt is Debt.BLIND or neighbor.lacks_topology(view.entries[owner][port]):
+                    return True
+        return self._repair_timer.is_set and any(self._scheme.repairs(neighbor) for neighbor in neighbors)
+
+
+def _is_topology_news(entry: Entry, held: Entry | None) -> bool:
+    return held is None or entry[3:7] != held[3:7]

@@ -1,0 +1,75 @@
+"""The interface of a flooding scheme, which decides what each neighbour is owed."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+from protocol.context import Context
+from protocol.hello import Adjacency
+from protocol.island import Link
+from protocol.messages import Entry
+from protocol.stream import Stream
+from protocol.view import Key, View
+
+
+class Debt(Enum):
+    # Cancelled if the neighbour turns out to hold the entry.
+    NEWS = 1
+    # Sent whatever the neighbour holds, as TI-LSA does.
+    BLIND = 2
+    REPAIR = 3
+
+
+@dataclass(slots=True)
+class Neighbor:
+    """What flooding remembers about a neighbour. All of it is forgotten when the adjacency drops."""
+
+    node: int
+    adjacency: Adjacency
+    stream: Stream
+    # The newest version of each entry that was sent to it or received from it.
+    holds: dict[Key, int] = field(default_factory=dict)
+    owed: dict[Key, Debt] = field(default_factory=dict)
+    # The owners whose entries it may need, for schemes that scope.
+    scope: set[int] = field(default_factory=set)
+    last_topology_sequence: int = 0
+
+    def lacks(self, entry: Entry) -> bool:
+        return entry.owner != self.node and self.holds.get(entry[:2], 0) < entry.version
+
+    def lacks_topology(self, entry: Entry) -> bool:
+        return self.holds.get(entry[:2], 0) < entry.topology_version
+
+    def offer(self, entries: Iterable[Entry], debt: Debt = Debt.NEWS) -> None:
+        for entry in entries:
+            if self.lacks(entry):
+                self.owed.setdefault(entry[:2], debt)
+
+
+class Batch(NamedTuple):
+    """What one round of parsing changed."""
+
+    topology: list[Entry]
+    availability: list[Entry]
+    island_before: Container[Link]
+
+
+class Scheme(ABC):
+    def __init__(self, context: Context, view: View, neighbors: dict[int, Neighbor]) -> None:
+        self.context = context
+        self.view = view
+        self.neighbors = neighbors
+
+    @abstractmethod
+    def spread(self, batch: Batch) -> None:
+        """Mark what the neighbours are owed now that the database has changed."""
+
+    @abstractmethod
+    def review(self, neighbor: Neighbor) -> None:
+        """Mark what a neighbour is owed that is new, or whose reach has changed."""
+
+    def repairs(self, neighbor: Neighbor) -> list[Entry]:
+        """What the neighbour should be sent once things have gone quiet."""
+        return []

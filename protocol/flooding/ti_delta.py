@@ -1,0 +1,52 @@
+"""TI-delta: send a neighbour only what it lacks, from owners that it can reach by way of this node.
+
+A link's own length and state play no part in the rule, so bad news travels as far as good news did.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from protocol.flooding.scheme import Batch, Neighbor, Scheme
+from protocol.messages import Entry
+from protocol.reach import plus
+from protocol.view import View
+
+
+def owners_in_scope(view: View, neighbor: Neighbor) -> set[int]:
+    """The nodes that the neighbour can reach through this one, with room left for a further link."""
+    reading = neighbor.adjacency.peer_reading
+    assert reading is not None, "an adjacency comes up only after a Hello"
+    first_link = view.pricing.cost(reading, is_first=True)
+    owners: set[int] = set()
+    for rate, budget in view.budgets.items():
+        spent = plus(first_link, budget.least_link)
+        for owner, totals in view.islands[rate].costs.items():
+            if not spent or any(budget.fits(plus(spent, total)) for total in totals):
+                owners.add(owner)
+    return owners
+
+
+def entries_of(view: View, owners: Iterable[int], neighbor: Neighbor) -> Iterator[Entry]:
+    """The owners' entries, but for links that end at the neighbour: those are never in its island."""
+    for owner in sorted(owners):
+        for entry in view.entries.get(owner, {}).values():
+            if entry.far_end != neighbor.node:
+                yield entry
+
+
+class TiDelta(Scheme):
+    def spread(self, batch: Batch) -> None:
+        for neighbor in self.neighbors.values():
+            if batch.topology:
+                self.review(neighbor)
+            neighbor.offer(
+                entry
+                for entry in batch.topology + batch.availability
+                if entry.owner in neighbor.scope and entry.far_end != neighbor.node
+            )
+
+    def review(self, neighbor: Neighbor) -> None:
+        scope = owners_in_scope(self.view, neighbor)
+        if not scope >= neighbor.scope:
+            neighbor.owed = {key: debt for key, debt in neighbor.owed.items() if key[0] in scope}
+        neighbor.offer(entries_of(self.view, scope - neighbor.scope, neighbor))
+        neighbor.scope = scope

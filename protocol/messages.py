@@ -1,0 +1,178 @@
+"""Every message that nodes exchange. The annotations are what the decoder checks."""
+
+from enum import IntEnum
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from protocol.measurement import Amount, Measurement
+
+MAX_DATAGRAM_BYTES = 1400
+# These three together keep the largest Path within a datagram.
+MAX_WAVELENGTHS = 320
+MAX_ROUTE_HOPS = 100
+MAX_PRIORITIES = 32
+# A lightpath's number is its request's, followed by this many bits that count the attempts.
+# A new number for each attempt keeps a late error about one from hitting the next.
+ATTEMPT_BITS = 20
+
+NodeId = Annotated[int, Field(ge=0, lt=2**24)]
+Number = Annotated[int, Field(ge=0, lt=2**63)]
+Wavelength = Annotated[int, Field(ge=0, lt=MAX_WAVELENGTHS)]
+Hops = Annotated[tuple[NodeId, ...], Field(max_length=MAX_ROUTE_HOPS)]
+Bitmap = Annotated[bytes, Field(max_length=MAX_WAVELENGTHS // 8)]
+# The number of free fibres for each wavelength.
+FreeFibers = Annotated[bytes, Field(max_length=MAX_WAVELENGTHS)]
+
+
+class Change(IntEnum):
+    """Why a link's entry was last changed."""
+
+    LINK_UP = 0
+    PERF_UP = 1
+    PERF_UNKNOWN = 2
+    PERF_DOWN = 3
+    LINK_DOWN = 4
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+class Hello(NamedTuple):
+    sender: NodeId
+    two_way: bool
+    interval_s: Amount
+    dead_s: Amount
+    # The sender's own reading of this link, from which the receiver works out the sender's reach.
+    measurement: Measurement
+
+
+class Entry(NamedTuple):
+    """The state of the link that leaves `owner` by `port`."""
+
+    owner: NodeId
+    port: Annotated[int, Field(ge=0, lt=2**16)]
+    version: Number
+    # The version at which anything other than availability last changed.
+    topology_version: Number
+    change: Annotated[int, Field(ge=0, le=4)]
+    # None when a restarted owner voids a port without knowing who was at its far end.
+    far_end: NodeId | None
+    # None when the link is down.
+    measurement: Measurement | None
+    delay_s: Amount = 0.0
+    fibers: Annotated[int, Field(ge=1, le=255)] = 1
+    free: FreeFibers = b""
+
+
+class Update(NamedTuple):
+    entries: tuple[Entry, ...]
+
+
+class FloodAck(NamedTuple):
+    # Packets that arrived beyond a gap, and need not be sent again.
+    held: tuple[Number, ...]
+
+
+class SignalAck(NamedTuple):
+    held: tuple[Number, ...]
+
+
+class FlaggedSet(NamedTuple):
+    """Action 0 lists wavelengths; action 1 gives the two ends of a range. Priority 0 is the best."""
+
+    action: Annotated[int, Field(ge=0, le=1)]
+    priority: Annotated[int, Field(ge=0, lt=MAX_PRIORITIES)]
+    wavelengths: tuple[Wavelength, ...]
+
+
+class Path(NamedTuple):
+    lightpath: Number
+    # The hops still to come, after the receiver.
+    explicit_route: Hops
+    recorded_route: Hops
+    label_set: Bitmap
+    flagged_sets: tuple[FlaggedSet, ...]
+    # Stands for the ingress's order of preference among wavelengths.
+    preference: Number
+    # The one-way delay from the receiver to the egress.
+    remaining_s: Amount
+
+
+class Resv(NamedTuple):
+    lightpath: Number
+    label: Wavelength
+    recorded_route: Hops
+
+
+class Problem(IntEnum):
+    """Why a lightpath failed. Values below 100 are those of RSVP's error code 24, Routing Problem."""
+
+    LINK_DOWN = 2
+    NO_ROUTE = 5
+    LABEL_REPLACED = 6
+    LOOP = 7
+    BACKWARD = 9
+    FORWARD = 11
+    TIMEOUT = 100
+    OVERLOAD = 101
+
+
+ProblemCode = Annotated[int, Field(ge=0, le=255)]
+
+
+class PathErr(NamedTuple):
+    """Travels upstream and always removes the path state (RFC 3473, section 4.4)."""
+
+    lightpath: Number
+    problem: ProblemCode
+    link: tuple[NodeId, NodeId]
+
+
+class ResvErr(NamedTuple):
+    """Travels downstream and frees the channels, unless it only names a replacement label."""
+
+    lightpath: Number
+    problem: ProblemCode
+    label: Wavelength
+
+
+class PathTear(NamedTuple):
+    lightpath: Number
+
+
+class ResvTear(NamedTuple):
+    lightpath: Number
+    problem: ProblemCode
+    link: tuple[NodeId, NodeId]
+
+
+class Refresh(NamedTuple):
+    """Keeps soft state alive by naming it (RFC 2961, section 5)."""
+
+    paths: tuple[Number, ...]
+    reservations: tuple[Number, ...]
+
+
+Signal = Path | Resv | PathErr | ResvErr | PathTear | ResvTear | Refresh
+Message = Hello | Update | FloodAck | SignalAck | Signal
+
+# A message's kind on the wire is its position here, so new ones go at the end.
+KINDS: tuple[type[Message], ...] = (
+    Hello,
+    Update,
+    FloodAck,
+    SignalAck,
+    Path,
+    Resv,
+    PathErr,
+    ResvErr,
+    PathTear,
+    ResvTear,
+    Refresh,
+)
+
+# Wire version, kind, the sender's session, the receiver's session as the sender knows it,
+# sequence number, highest sequence number received without a gap, message.
+Packet = tuple[int, int, int, int, int, int, Message]

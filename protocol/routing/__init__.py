@@ -1,0 +1,1 @@
+"""Choosing a route at the ingress, from what the node believes."""

@@ -1,0 +1,52 @@
+"""What an operator configures on a node. None of it describes the rest of the network."""
+
+from typing import NamedTuple
+
+from protocol.reach import Reach
+
+
+class Timers(NamedTuple):
+    hello_s: float = 1.0
+    dead_s: float = 3.0
+    parse_s: float = 0.0
+    flood_s: float = 0.0
+    # How long past a link's round trip an acknowledgement may take.
+    retransmit_s: float = 0.1
+
+
+class Routing(NamedTuple):
+    protocol: str = "ti-delta"
+    weights: str = "hops"
+    avoid_full: bool = True
+    k: int = 1
+    alpha: float = 100.0
+    beta: float = 85.0
+
+
+class Lazy(NamedTuple):
+    policy: str = "fibonacci"
+    threshold: int = 5
+    skip_repeats: bool = False
+    share: float = 0.1
+    changes: int = 5
+
+
+class Signaling(NamedTuple):
+    flagging: str = "intent"
+    levels: int = 2
+    expiry_s: float = 0.01
+    hold_s: float = 1e-5
+    assignment: str = "random"
+    retries: int = 0
+    restore: bool = True
+    refresh_s: float = 30.0
+
+
+class Settings(NamedTuple):
+    reach: Reach = Reach()
+    timers: Timers = Timers()
+    routing: Routing = Routing()
+    lazy: Lazy = Lazy()
+    signaling: Signaling = Signaling()
+    wavelengths: int = 40
+    converts: bool = False

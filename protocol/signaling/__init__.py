@@ -1,0 +1,1 @@
+"""GMPLS signalling: Path and Resv, with the Flagged Sets of Ozugur et al."""

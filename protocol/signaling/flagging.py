@@ -1,0 +1,134 @@
+"""How a hop ranks the wavelengths that a Path offers, so that concurrent Paths choose differently.
+
+`af`, `ff` and `rf` follow Ozugur, Park and Jue, "Label Prioritization in GMPLS-Centric All-Optical Networks".
+"""
+
+from math import ceil
+
+from protocol.messages import MAX_PRIORITIES
+from protocol.settings import Settings
+from protocol.signaling.labels import Offer, best
+from protocol.signaling.switch import Pools
+
+
+class Flagging:
+    """Plain GMPLS, and the base of the rest: wavelengths in the Used Pool are dropped."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.signaling = settings.signaling
+        self.wavelengths = settings.wavelengths
+
+    def forward(
+        self, offer: Offer, pools: Pools, now: float, round_trip_s: float, lightpath: int, preference: int
+    ) -> Offer:
+        """What the Path offers on the outgoing link. Empty means forward blocking."""
+        available = pools.available
+        return {rank: kept for rank, mask in offer.items() if (kept := mask & available)}
+
+
+class FullFlagging(Flagging):
+    """FF: a wavelength is flagged for `expiry` after a Path suggested it; the fresher, the worse."""
+
+    def forward(
+        self, offer: Offer, pools: Pools, now: float, round_trip_s: float, lightpath: int, preference: int
+    ) -> Offer:
+        offer = super().forward(offer, pools, now, round_trip_s, lightpath, preference)
+        stamp = self._stamp(now, round_trip_s)
+        expiry_s, hold_s = self.signaling.expiry_s, self._hold_s()
+        for stamped_at, flagged in pools.stamps:
+            age_s = stamp - stamped_at
+            if 0 <= age_s < hold_s:
+                offer = {rank: kept for rank, mask in offer.items() if (kept := mask & ~flagged)}
+            elif age_s < expiry_s:
+                offer = _demote(offer, flagged, self._priority(age_s) + 1)
+        suggested = sum(offer.values())
+        stamps = []
+        for stamped_at, flagged in pools.stamps:
+            if stamped_at > stamp:
+                # RF keeps the latest of the estimates.
+                suggested &= ~flagged
+                stamps.append((stamped_at, flagged))
+            elif now - stamped_at < max(expiry_s, hold_s) and (rest := flagged & ~sum(offer.values())):
+                stamps.append((stamped_at, rest))
+        pools.stamps = [*stamps, (stamp, suggested)] if suggested else stamps
+        return offer
+
+    def _stamp(self, now: float, round_trip_s: float) -> float:
+        return now
+
+    def _hold_s(self) -> float:
+        return 0.0
+
+    def _priority(self, age_s: float) -> int:
+        """Section IV. A negative age, which only RF has, gets the best priority."""
+        if age_s < 0:
+            return 0
+        levels, least_s = self.signaling.levels, self._hold_s()
+        band = ceil((age_s - least_s) / (self.signaling.expiry_s - least_s) * levels)
+        return levels - min(max(band, 1), levels)
+
+
+class AggressiveFlagging(FullFlagging):
+    """AF: for `hold` after it was suggested, a wavelength is not offered to any other Path."""
+
+    def _hold_s(self) -> float:
+        return self.signaling.hold_s
+
+
+class ReservationFlagging(FullFlagging):
+    """RF: stamps are the times at which the Resv is expected back."""
+
+    def _stamp(self, now: float, round_trip_s: float) -> float:
+        return now + round_trip_s
+
+
+class IntentFlagging(Flagging):
+    """A Path flags only its two best wavelengths, until it is answered, and penalties add up by hop."""
+
+    # The second choice weighs 0.4 of the first.
+    PENALTIES = (5, 2)
+
+    def forward(
+        self, offer: Offer, pools: Pools, now: float, round_trip_s: float, lightpath: int, preference: int
+    ) -> Offer:
+        available = pools.available
+        offer = {rank: kept for rank, mask in offer.items() if (kept := mask & available)}
+        for choices in pools.intents.values():
+            for wavelength, penalty in zip(choices, self.PENALTIES, strict=False):
+                bit = 1 << wavelength
+                for rank, mask in offer.items():
+                    if mask & bit:
+                        if mask == bit:
+                            del offer[rank]
+                        else:
+                            offer[rank] = mask ^ bit
+                        worse = min(rank + penalty, MAX_PRIORITIES)
+                        offer[worse] = offer.get(worse, 0) | bit
+                        break
+        if offer:
+            pools.intents[lightpath] = best(offer, preference, self.wavelengths, 2)
+        return offer
+
+
+def _demote(offer: Offer, flagged: int, rank: int) -> Offer:
+    """Move the flagged wavelengths to `rank`, unless they already stand lower."""
+    result = {}
+    moved = 0
+    for old_rank, mask in offer.items():
+        if old_rank <= rank:
+            moved |= mask if old_rank == rank else mask & flagged
+            mask &= 0 if old_rank == rank else ~flagged
+        if mask:
+            result[old_rank] = mask
+    if moved:
+        result[rank] = moved
+    return result
+
+
+FLAGGING: dict[str, type[Flagging]] = {
+    "none": Flagging,
+    "af": AggressiveFlagging,
+    "ff": FullFlagging,
+    "rf": ReservationFlagging,
+    "intent": IntentFlagging,
+}

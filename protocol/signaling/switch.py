@@ -1,0 +1,27 @@
+"""What signalling needs from the switch that it controls."""
+
+from typing import Protocol
+
+
+class Pools(Protocol):
+    """The wavelengths of one outgoing link."""
+
+    # The wavelengths that are free on at least one fibre, as a mask.
+    available: int
+    # The Flagged Pool of the paper's schemes: disjoint masks, each with its timestamp.
+    stamps: list[tuple[float, int]]
+    # The Flagged Pool of `intent`: the wavelengths that each unanswered Path likes best.
+    intents: dict[int, list[int]]
+
+
+class Switch(Protocol):
+    def pools(self, port: int) -> Pools: ...
+
+    def connect(
+        self, lightpath: int, entering: tuple[int, int] | None, leaving: tuple[int, int] | None
+    ) -> int:
+        """Cross-connect two (port, wavelength) pairs, None being the client. Returns the outgoing fibre."""
+
+    def retune(self, lightpath: int, entering: tuple[int, int]) -> None: ...
+
+    def disconnect(self, lightpath: int) -> None: ...

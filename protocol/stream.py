@@ -1,0 +1,123 @@
+"""Reliable, ordered delivery to one neighbour, for as long as one adjacency lasts."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from protocol.codec import encode
+from protocol.context import Context, Timer
+from protocol.hello import Adjacency
+from protocol.messages import FloodAck, Message, Packet, SignalAck
+
+WINDOW = 64
+
+
+@dataclass(slots=True)
+class _Unacknowledged:
+    datagram: bytes
+    entries: int
+    wait_s: float
+    resend_at: float
+
+
+class Stream:
+    def __init__(
+        self,
+        context: Context,
+        adjacency: Adjacency,
+        ack_kind: type[FloodAck | SignalAck],
+        ack_delay_s: float,
+        deliver: Callable[[Any], None],
+    ) -> None:
+        self._context = context
+        self._port = adjacency.port
+        self._session, self._peer_session = adjacency.session, adjacency.peer_session
+        self._ack_kind = ack_kind
+        self._ack_delay_s = ack_delay_s
+        self._deliver = deliver
+        self._wait_s = adjacency.round_trip_s + ack_delay_s + context.settings.timers.retransmit_s
+        self._ack_timer = Timer(context, self._acknowledge)
+        self._resend_timer = Timer(context, self._resend)
+        self._in_flight: deque[_Unacknowledged] = deque()
+        self._early: dict[int, Message] = {}
+        self._received = 0
+        self.backlog: deque[tuple[Message, int]] = deque()
+        self.acknowledged = 0
+
+    @property
+    def last_sequence(self) -> int:
+        """The number that the latest message has, or will have once it leaves the backlog."""
+        return self.acknowledged + len(self._in_flight) + len(self.backlog)
+
+    def send(self, message: Message, entries: int = 0) -> None:
+        if len(self._in_flight) >= WINDOW:
+            self.backlog.append((message, entries))
+            return
+        context = self._context
+        sequence = self.acknowledged + len(self._in_flight) + 1
+        datagram = encode(self._session, self._peer_session, sequence, self._received, message)
+        context.datagrams.append((self._port, datagram))
+        resend_at = context.now + self._wait_s
+        self._in_flight.append(_Unacknowledged(datagram, entries, self._wait_s, resend_at))
+        if resend_at < self._resend_timer.due_at:
+            self._resend_timer.set(resend_at)
+        if not self._early:
+            self._ack_timer.due_at = inf
+
+    def receive(self, packet: Packet) -> None:
+        _, _, _, _, sequence, acknowledged, message = packet
+        if acknowledged > self.acknowledged:
+            if acknowledged > self.acknowledged + len(self._in_flight):
+                return self._context.drop("bad_sequence")
+            self._release(acknowledged)
+        if isinstance(message, self._ack_kind):
+            for held in message.held:
+                if 0 < held - self.acknowledged <= len(self._in_flight):
+                    self._in_flight[held - self.acknowledged - 1].resend_at = inf
+            return None
+        if sequence > self._received + WINDOW:
+            return self._context.drop("bad_sequence")
+        if sequence == self._received + 1:
+            self._received = sequence
+            self._deliver(message)
+            while self._early and self._received + 1 in self._early:
+                self._received += 1
+                self._deliver(self._early.pop(self._received))
+        elif sequence > self._received:
+            self._early[sequence] = message
+        # A burst is acknowledged early, or the sender's window would close.
+        is_urgent = self._early or sequence % (WINDOW // 4) == 0
+        return self._ack_timer.no_later_than(self._context.now + (0 if is_urgent else self._ack_delay_s))
+
+    def close(self) -> None:
+        self._ack_timer.stop()
+        self._resend_timer.stop()
+
+    def _release(self, acknowledged: int) -> None:
+        for _ in range(acknowledged - self.acknowledged):
+            self._in_flight.popleft()
+        self.acknowledged = acknowledged
+        while self.backlog and len(self._in_flight) < WINDOW:
+            self.send(*self.backlog.popleft())
+
+    def _acknowledge(self) -> None:
+        ack = self._ack_kind(tuple(self._early))
+        datagram = encode(self._session, self._peer_session, 0, self._received, ack)
+        self._context.datagrams.append((self._port, datagram))
+
+    def _resend(self) -> None:
+        context = self._context
+        # Backing off keeps a busy host from being buried in repeats.
+        longest_wait_s = max(self._wait_s, context.settings.timers.hello_s)
+        if self._in_flight and self._in_flight[0].resend_at == inf:
+            # The neighbour holds it, yet its word that the gap has closed was lost.
+            self._in_flight[0].resend_at = context.now
+        for packet in self._in_flight:
+            if packet.resend_at <= context.now:
+                context.datagrams.append((self._port, packet.datagram))
+                context.counters["retransmitted_entries"] += packet.entries
+                packet.wait_s = min(2 * packet.wait_s, longest_wait_s)
+                packet.resend_at = context.now + packet.wait_s
+            self._resend_timer.no_later_than(packet.resend_at)
