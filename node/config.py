@@ -1,0 +1,80 @@
+"""What a node is given: its own settings and its own hardware, and the orders that reach it later."""
+
+from typing import NamedTuple
+
+from node.plant import Drift, Line
+from protocol.settings import Settings
+
+# Carries the lab's secret to a launcher, out of sight of `ps`.
+SECRET_VARIABLE = "SKERRY_SECRET"
+# A timer that fires later than this is logged, since it shifts what the run measures.
+LATE_S = 0.01
+
+
+class Channel(NamedTuple):
+    jitter_s: float = 0.0
+    loss: float = 0.0
+    duplicate: float = 0.0
+    processing_s: float = 0.0
+
+
+class Figures(NamedTuple):
+    """An amount for each thing that a mini-lab measures. `osnr_db` serves both noise ratios."""
+
+    loss_db: float = 0.0
+    cd_ps_nm: float = 0.0
+    pmd_ps: float = 0.0
+    osnr_db: float = 0.0
+
+
+class Instruments(NamedTuple):
+    period_s: float = 1.0
+    threshold: Figures = Figures()
+    # A reading is off by at most this much, either way.
+    noise: Figures = Figures()
+
+
+class PortState(NamedTuple):
+    """The fibre in one port. Nothing here says who is at its other end."""
+
+    port: int
+    line: Line
+    delay_s: float
+    fibers: int = 1
+    is_lit: bool = True
+    # False with `is_lit` is a silent cut.
+    carries: bool = True
+    drift: Drift = Drift()
+
+
+class NodeConfig(NamedTuple):
+    node: int
+    seed: str
+    settings: Settings
+    ports: tuple[PortState, ...]
+    channel: Channel = Channel()
+    instruments: Instruments = Instruments()
+    spacing_ghz: float = 50.0
+    logs_messages: bool = False
+
+
+class SetPort(NamedTuple):
+    """Something was done to a fibre, or one was plugged in. The node logs `applied` with the step's number."""
+
+    step: int
+    state: PortState
+
+
+class Connect(NamedTuple):
+    request: int
+    target: int
+    rate: str | None = None
+    holding_s: float | None = None
+
+
+class Release(NamedTuple):
+    request: int
+
+
+Order = SetPort | Connect | Release
+ORDERS: tuple[type[Order], ...] = (SetPort, Connect, Release)

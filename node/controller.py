@@ -1,0 +1,115 @@
+"""One optical node, with no I/O: inputs come with the time, and outputs are collected with `advance`."""
+
+from base64 import b64encode
+from random import Random
+
+from node.config import Connect, NodeConfig, Order, PortState, Release
+from node.interface import Interface
+from node.port import Port
+from node.switch import OpticalSwitch
+from protocol.codec import KIND_BYTE, BadDatagram, decode
+from protocol.context import Context, Event
+from protocol.flooding.exchange import Flooding
+from protocol.flooding.scheme import Batch
+from protocol.messages import KINDS
+from protocol.routing.router import Router
+from protocol.signaling.hops import Hops
+from protocol.signaling.ingress import Ingress
+from protocol.view import View
+
+# When a datagram reaches the far end, the port that it left by, the port's ticket for it, and its bytes.
+Transmission = tuple[float, Port, int, bytes]
+
+
+class Controller:
+    def __init__(self, config: NodeConfig, now: float) -> None:
+        self.config = config
+        self.context = context = Context(config.node, config.settings, Random(f"{config.seed}/protocol"), now)
+        self._hardware_random = Random(f"{config.seed}/hardware")
+        self.interfaces: dict[int, Interface] = {}
+        self.switch = OpticalSwitch(lambda port, free: self.interfaces[port].on_availability(free))
+        self.view = View(context)
+        self.router = Router(context, self.view, lambda port: self.switch.links[port].free_fibers)
+        self.flooding = Flooding(context, self.view, self._learn)
+        self.hops = Hops(context, self.switch)
+        self.ingress = Ingress(context, self.router, self.hops)
+        self._sent_by_kind = [0] * len(KINDS)
+        self._received = self._sent_bytes = self._largest_bytes = 0
+        for state in config.ports:
+            self._plug_in(state)
+
+    def receive(self, port: int, datagram: bytes, now: float) -> None:
+        context = self.context
+        context.now = now
+        interface = self.interfaces[port]
+        if not interface.port.state.carries:
+            return context.drop("cut")
+        try:
+            packet = decode(datagram)
+        except BadDatagram as error:
+            return context.drop(error.reason)
+        self._received += 1
+        return interface.receive(packet)
+
+    def obey(self, order: Order, now: float) -> None:
+        context = self.context
+        context.now = now
+        if isinstance(order, Connect):
+            # Whatever the node has just learned goes into the route.
+            context.run_timers()
+            self.ingress.connect(*order)
+        elif isinstance(order, Release):
+            self.ingress.release(order.request)
+        else:
+            if order.state.port in self.interfaces:
+                self.interfaces[order.state.port].change(order.state)
+            else:
+                self._plug_in(order.state)
+                context.log("light", port=order.state.port, lit=order.state.is_lit)
+            context.log("applied", number=order.step)
+
+    def advance(self, now: float) -> tuple[list[Transmission], list[Event]]:
+        """Run the timers that are due, and hand over what is to be sent and logged."""
+        context = self.context
+        context.now = now
+        if context.agenda and context.agenda[0][0] <= now:
+            context.run_timers()
+        if self.flooding.is_active:
+            self.flooding.log_activity()
+        transmissions = []
+        for number, datagram in context.datagrams:
+            self._sent_by_kind[datagram[KIND_BYTE]] += 1
+            self._sent_bytes += len(datagram)
+            if len(datagram) > self._largest_bytes:
+                self._largest_bytes = len(datagram)
+            port = self.interfaces[number].port
+            ticket, arrivals = port.transmit(now)
+            for arrives_at in arrivals:
+                transmissions.append((arrives_at, port, ticket, datagram))
+            if self.config.logs_messages:
+                kind, data = KINDS[datagram[KIND_BYTE]].__name__, b64encode(datagram).decode()
+                context.log("message", port=number, kind=kind, arrivals=arrivals, data=data)
+        context.datagrams.clear()
+        events, context.events = context.events, []
+        return transmissions, events
+
+    @property
+    def deadline(self) -> float:
+        return self.context.deadline
+
+    def counters(self) -> dict[str, float]:
+        """Totals since the node started, but for `max_bytes` and the present size of the `database`."""
+        sent = {f"sent.{kind.__name__}": n for kind, n in zip(KINDS, self._sent_by_kind, strict=True) if n}
+        sizes = {"received": self._received, "bytes": self._sent_bytes, "max_bytes": self._largest_bytes}
+        return self.context.counters | sent | sizes | {"database": len(self.view.links)}
+
+    def _plug_in(self, state: PortState) -> None:
+        interface = Interface(
+            self.context, self.config, state, self._hardware_random, self.flooding, self.hops
+        )
+        self.interfaces[state.port] = interface
+        self.switch.links[state.port] = interface.pools
+
+    def _learn(self, batch: Batch) -> None:
+        self.router.learn(batch)
+        self.ingress.learn(batch)

@@ -1,0 +1,116 @@
+"""What a node believes, as plain data for `skerry show`. Each topic is a list of rows."""
+
+from collections.abc import Callable
+from typing import Any
+
+from node.controller import Controller
+from node.switch import frequency_thz
+from protocol.signaling.labels import members
+
+Rows = list[dict[str, Any]]
+
+
+def _neighbors(node: Controller) -> Rows:
+    return [
+        {
+            "port": number,
+            "neighbor": interface.adjacency.peer,
+            "state": "up" if interface.adjacency.is_up else "down",
+            "light": interface.port.state.is_lit,
+        }
+        for number, interface in node.interfaces.items()
+    ]
+
+
+def _island(node: Controller) -> Rows:
+    view = node.view
+    return [
+        {
+            "link": link,
+            "km": measurement.km,
+            "loss_db": measurement.loss_db,
+            "free_channels": sum(view.links[link].free),
+            "rates": [rate for rate, island in view.islands.items() if rate and link in island.links],
+            "digest": measurement.digest(),
+        }
+        for link, measurement in sorted(view.island.items())
+    ]
+
+
+def _pools(node: Controller) -> Rows:
+    now, settings = node.context.now, node.config.settings
+    rows = []
+    for number, interface in node.interfaces.items():
+        pools = interface.pools
+        flagged = sum(mask for at, mask in pools.stamps if now - at < settings.signaling.expiry_s)
+        for choices in pools.intents.values():
+            flagged |= sum(1 << wavelength for wavelength in choices)
+        used = [
+            {"wavelength": wavelength, "fiber": fiber, "thz": _thz(node, wavelength)}
+            for wavelength, fibers in enumerate(pools.used)
+            for fiber in members(fibers)
+        ]
+        rows.append(
+            {
+                "port": number,
+                "neighbor": interface.adjacency.peer,
+                "free_channels": pools.free_channels,
+                "advertised": interface.advertiser.advertised,
+                "used": used,
+                "flagged": members(flagged & pools.available),
+                "available": members(pools.available & ~flagged),
+            }
+        )
+    return rows
+
+
+def _lightpaths(node: Controller) -> Rows:
+    own = {request.lightpath: request for request in node.ingress.requests.values()}
+    rows = []
+    for lightpath, state in node.hops.states.items():
+        entering, leaving, fiber = node.switch.cross_connects.get(lightpath, (None, None, 0))
+        channel = leaving or entering
+        request = own.get(lightpath)
+        route = request.route if request else None
+        rows.append(
+            {
+                "lightpath": lightpath,
+                "role": "ingress" if request else "transit" if state.downstream else "egress",
+                "state": "up" if state.is_reserved else "pending",
+                "from": state.upstream.node if state.upstream else None,
+                "to": state.downstream.node if state.downstream else None,
+                "wavelength_in": entering[1] if entering else None,
+                "wavelength_out": leaving[1] if leaving else None,
+                "fiber": fiber if leaving else None,
+                "thz": _thz(node, channel[1]) if channel else None,
+                "route": route.nodes if route else None,
+                "margins": node.router.margins(route, request.rate) if request and route else None,
+            }
+        )
+    return rows
+
+
+def _lab(node: Controller) -> Rows:
+    return [
+        {
+            "port": number,
+            "neighbor": interface.adjacency.peer,
+            "measured": interface.minilab.latest._asdict() if interface.port.state.is_lit else None,
+            "advertised": interface.minilab.advertised._asdict() if interface.adjacency.is_up else None,
+        }
+        for number, interface in node.interfaces.items()
+    ]
+
+
+def _thz(node: Controller, wavelength: int) -> float:
+    return frequency_thz(wavelength, node.config.settings.wavelengths, node.config.spacing_ghz)
+
+
+TOPICS: dict[str, Callable[[Controller], Rows]] = {
+    "neighbors": _neighbors,
+    "island": _island,
+    "pools": _pools,
+    "lightpaths": _lightpaths,
+    "routes": lambda node: node.router.table(),
+    "lab": _lab,
+}

@@ -1,0 +1,123 @@
+"""One port with all that the controller runs on it. Every consequence of a link's change is here."""
+
+from random import Random
+
+from node.config import NodeConfig, PortState
+from node.minilab import MiniLab
+from node.port import Port
+from node.switch import LinkPools
+from protocol.context import Context
+from protocol.flooding.exchange import Flooding
+from protocol.hello import Adjacency
+from protocol.lazy import Advertiser
+from protocol.messages import Change, Entry, FloodAck, Hello, Packet, Update
+from protocol.signaling.hops import Hops
+from protocol.stream import Stream
+
+
+class Interface:
+    def __init__(
+        self,
+        context: Context,
+        config: NodeConfig,
+        state: PortState,
+        hardware_random: Random,
+        flooding: Flooding,
+        hops: Hops,
+    ) -> None:
+        self._context = context
+        self._flooding = flooding
+        self._hops = hops
+        self.number = state.port
+        self.port = Port(state, config.channel, hardware_random, context.counters)
+        self.pools = LinkPools(context.settings.wavelengths, state.fibers)
+        self.minilab = MiniLab(context, self.port, config.instruments, hardware_random, self._on_perf)
+        self.advertiser = Advertiser(context, self.pools.free_channels)
+        self.adjacency = Adjacency(
+            context,
+            self.number,
+            2 * self.port.latency_s,
+            self._on_up,
+            self._on_down,
+            lambda: flooding.review(self.number),
+        )
+        self._signals: Stream | None = None
+        self._entry: Entry | None = None
+        self._follow_light()
+
+    def change(self, state: PortState) -> None:
+        before = self.port.state
+        self.port.change(state)
+        if state.is_lit != before.is_lit:
+            self._context.log("light", port=self.number, lit=state.is_lit)
+            self._follow_light()
+        elif state.is_lit and state.drift != before.drift:
+            self.minilab.measure()
+
+    def receive(self, packet: Packet) -> None:
+        message = packet[6]
+        if type(message) is Hello:
+            self.adjacency.receive(packet[2], packet[3], message)
+        elif not self.adjacency.admits(packet[2], packet[3]) or self._signals is None:
+            self._context.drop("stale_session")
+        elif type(message) is Update or type(message) is FloodAck:
+            self._flooding.receive(self.number, packet)
+        else:
+            self._signals.receive(packet)
+
+    def on_availability(self, free_channels: int) -> None:
+        if self.advertiser.should_flood(free_channels) and self._entry and self._entry.measurement:
+            self._flooding.originate(self._entry._replace(free=bytes(self.pools.free_fibers)), False)
+
+    def _follow_light(self) -> None:
+        if self.port.state.is_lit:
+            self.minilab.start()
+            self.adjacency.lit(self.minilab.advertised)
+        else:
+            self.minilab.stop()
+            self.adjacency.dark()
+
+    def _on_up(self) -> None:
+        peer = self.adjacency.peer
+        assert peer is not None, "an adjacency comes up only after a Hello"
+        if peer in self._hops.peers:
+            # Parallel fibres share a port, so a second port to one neighbour can only be an impostor's.
+            return self._context.drop("wrong_sender")
+        self._signals = self._hops.add_peer(peer, self.adjacency, self.port.latency_s)
+        self._flooding.add_neighbor(peer, self.adjacency)
+        self._context.log("link-up", port=self.number, measurement=self.minilab.advertised._asdict())
+        return self._advertise(Change.LINK_UP)
+
+    def _on_down(self, reason: str) -> None:
+        peer = self._entry.far_end if self._entry else None
+        if self._entry is None or self._entry.measurement:
+            # With no entry yet, this voids whatever an earlier life said about the port.
+            self._entry = Entry(self._context.node, self.number, 0, 0, Change.LINK_DOWN, peer, None)
+            self._flooding.originate(self._entry, True)
+        if self._signals and peer is not None:
+            self._signals = None
+            self._context.log("link-down", port=self.number, reason=reason)
+            self._flooding.remove_neighbor(self.number)
+            self._hops.remove_peer(peer)
+
+    def _on_perf(self, change: Change) -> None:
+        self._context.log(change.label, port=self.number, measurement=self.minilab.advertised._asdict())
+        self.adjacency.lit(self.minilab.advertised)
+        if self._signals:
+            self._advertise(change)
+
+    def _advertise(self, change: Change) -> None:
+        self.advertiser.restart(self.pools.free_channels)
+        self._entry = Entry(
+            owner=self._context.node,
+            port=self.number,
+            version=0,
+            topology_version=0,
+            change=change,
+            far_end=self.adjacency.peer,
+            measurement=self.minilab.advertised,
+            delay_s=self.port.latency_s,
+            fibers=self.port.state.fibers,
+            free=bytes(self.pools.free_fibers),
+        )
+        self._flooding.originate(self._entry, True)

@@ -1,0 +1,99 @@
+"""The power supply of node processes: starts and kills them for the orchestrator, and reports their ends.
+
+Nodes are forked from here, so they share its imports: far quicker and smaller than fresh interpreters.
+"""
+
+import gc
+import os
+import selectors
+import signal
+import socket
+import sys
+from contextlib import suppress
+
+import msgpack
+
+from node.config import SECRET_VARIABLE
+from node.driver import dial, run_node
+
+
+def serve(address: tuple[str, int], secret: str, only_node: int | None = None) -> None:
+    """Serve until the orchestrator hangs up, for one node or else for any. No child outlives this call."""
+    line = dial(address, "launcher", secret, only_node)
+    address = line.getpeername()
+    wakeup, waker = socket.socketpair()
+    waker.setblocking(False)
+    signal.set_wakeup_fd(waker.fileno(), warn_on_full_buffer=False)
+    signal.signal(signal.SIGCHLD, lambda *_: None)
+    children: dict[int, int] = {}
+    requests = msgpack.Unpacker()
+    gc.freeze()
+    try:
+        with line, wakeup, waker, selectors.SelectSelector() as selector, suppress(ConnectionError):
+            selector.register(line, selectors.EVENT_READ)
+            selector.register(wakeup, selectors.EVENT_READ)
+            while True:
+                ready = [key.fileobj for key, _ in selector.select()]
+                if wakeup in ready:
+                    wakeup.recv(4096)
+                    _report_ends(line, children)
+                if line not in ready:
+                    continue
+                if not (data := line.recv(65536)):
+                    return
+                requests.feed(data)
+                for _, verb, node, *arguments in requests:
+                    if verb == "start":
+                        try:
+                            children[_fork([line, wakeup, waker], address, secret, node, *arguments)] = node
+                        except OSError as error:
+                            line.sendall(msgpack.packb(("ended", node, f"could not be forked: {error}")))
+                    else:
+                        _kill([pid for pid, child in children.items() if child == node])
+    finally:
+        signal.set_wakeup_fd(-1)
+        _kill(list(children))
+        for pid in children:
+            os.waitpid(pid, 0)
+
+
+def _fork(
+    inherited: list[socket.socket], address: tuple[str, int], secret: str, node: int, ports: int
+) -> int:
+    if pid := os.fork():
+        return pid
+    status = 1
+    try:
+        signal.set_wakeup_fd(-1)
+        for number in (signal.SIGCHLD, signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, signal.SIG_DFL)
+        for stray in inherited:
+            stray.close()
+        status = run_node(address, secret, node, ports)
+    finally:
+        os._exit(status)
+
+
+def _kill(pids: list[int]) -> None:
+    for pid in pids:
+        os.kill(pid, signal.SIGKILL)
+
+
+def _report_ends(line: socket.socket, children: dict[int, int]) -> None:
+    while children:
+        pid, status = os.waitpid(-1, os.WNOHANG)
+        if not pid:
+            return
+        if pid in children:
+            code = os.waitstatus_to_exitcode(status)
+            how = f"exited with status {code}"
+            if code < 0:
+                names = {number.value: number.name for number in signal.Signals}
+                how = f"killed by {names.get(-code, f'signal {-code}')}"
+            line.sendall(msgpack.packb(("ended", children.pop(pid), how)))
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with suppress(ConnectionError):
+        serve((sys.argv[1], int(sys.argv[2])), os.environ.pop(SECRET_VARIABLE))
