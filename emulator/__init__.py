@@ -1,1 +1,28 @@
-"""Skerry."""
+"""Skerry's Python API. What is not exported here may change between releases."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from emulator.api import describe_topology, report, run
+    from emulator.errors import InputError, SkerryError
+    from protocol.lazy_model import lazy_model
+
+__all__ = ["InputError", "SkerryError", "describe_topology", "lazy_model", "report", "run"]
+
+# Each name is imported on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "InputError": "emulator.errors",
+    "SkerryError": "emulator.errors",
+    "lazy_model": "protocol.lazy_model",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'emulator' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "emulator.api")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,137 @@
+"""What the nodes say that they believe, set beside the truth."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from emulator.analysis.limits import limits_by_rate
+from emulator.analysis.truth import TrueIslands
+from emulator.world import Cable, DirectedLink, World
+from protocol.context import Event
+from protocol.measurement import Measurement
+
+_THRESHOLD_OF = {name: name for name in ("loss_db", "cd_ps_nm", "pmd_ps", "osnr_db")} | {
+    "snr_nli_db": "osnr_db"
+}
+
+
+class Beliefs:
+    def __init__(self, world: World) -> None:
+        self._world = world
+        minilab = world.scenario.minilab
+        # A reading may be off by the noise, and so may the one that it is compared with.
+        self._tolerances = [
+            getattr(minilab.threshold, key) + 2 * getattr(minilab.noise, key) + 1e-9
+            if (key := _THRESHOLD_OF.get(name))
+            else 0.0
+            for name in Measurement._fields
+        ]
+        self.truths = {rate: TrueIslands(limits) for rate, limits in limits_by_rate(world.scenario).items()}
+        # Each node's island, with the digest of each link's figures.
+        self.islands: dict[str, dict[DirectedLink, int]] = defaultdict(dict)
+        self._rate_islands: dict[str, dict[str, set[DirectedLink]]] = defaultdict(lambda: defaultdict(set))
+        # What its owner says about each link that it takes to be up.
+        self.advertised: dict[DirectedLink, Measurement] = {}
+        # The figures that everyone should hold: the owner's where they are near enough, else the true ones.
+        self.accepted: dict[DirectedLink, Measurement] = {}
+        self._digests: dict[DirectedLink, int] = {}
+        self._unreviewed: set[DirectedLink] = set(world.cables)
+        self._drifting: set[DirectedLink] = set()
+        self._untold: dict[DirectedLink, Measurement | None] = {}
+        self._misjudged: set[DirectedLink] = set()
+        self._suspects: set[str] = set()
+        self._mistaken: set[str] = set()
+
+    def on_island(self, event: Event) -> None:
+        island = self.islands[event["node"]]
+        for near, far in event["removed"]:
+            island.pop((near, far), None)
+        island.update(zip(map(tuple, event["added"] + event["changed"]), event["digests"], strict=True))
+        self._suspects.add(event["node"])
+
+    def on_rate_island(self, event: Event) -> None:
+        island = self._rate_islands[event["node"]][event["rate"]]
+        island.difference_update(map(tuple, event["removed"]))
+        island.update(map(tuple, event["added"]))
+        self._suspects.add(event["node"])
+
+    def on_link(self, event: Event) -> None:
+        """Takes link-up, link-down and the perf events."""
+        link = tuple(event["link"])
+        if event["event"] == "link-down":
+            self.advertised.pop(link, None)
+        elif event["event"] == "link-up" or link in self.advertised:
+            self.advertised[link] = Measurement(**event["measurement"])
+        self._unreviewed.add(link)
+
+    def forget(self, node: str) -> None:
+        self.islands.pop(node, None)
+        self._rate_islands.pop(node, None)
+        for cable in self._world.ports[node]:
+            self.advertised.pop((node, cable.far_end(node)), None)
+        self.touch(self._world.ports[node])
+        self._suspects.add(node)
+
+    def touch(self, cables: Iterable[Cable]) -> None:
+        for cable in cables:
+            self._unreviewed.update(cable.directions)
+
+    def owners_agree(self, now: float) -> bool:
+        """Whether every live node is right about its own links. Far cheaper than `wrong_nodes`."""
+        world = self._world
+        links, self._unreviewed, self._drifting = self._unreviewed | self._drifting, set(), set()
+        for link in links:
+            cable = world.cables[link]
+            if now < cable.drift.ends_at:
+                self._drifting.add(link)
+            truth = cable.measure(now) if world.is_up(cable) else None
+            said = self.advertised.get(link)
+            is_right = self._is_near(said, truth)
+            (self._misjudged.discard if is_right else self._misjudged.add)(link)
+            figures = said if is_right else truth
+            if figures != self.accepted.get(link):
+                self._untold[link] = figures
+                if figures is None:
+                    del self.accepted[link], self._digests[link]
+                else:
+                    self.accepted[link], self._digests[link] = figures, figures.digest()
+        return not self._misjudged
+
+    def wrong_nodes(self, now: float) -> set[str]:
+        self.owners_agree(now)
+        if self._untold:
+            for truth in self.truths.values():
+                self._suspects |= truth.update(self._untold)
+            self._untold = {}
+        for node in self._suspects:
+            (self._mistaken.discard if self._is_right(node) else self._mistaken.add)(node)
+        self._suspects = set()
+        return self._mistaken | {near for near, _ in self._misjudged}
+
+    def true_island(self, node: str) -> dict[DirectedLink, int]:
+        """As of the last call of `wrong_nodes`."""
+        return {link: self._digests[link] for truth in self.truths.values() for link in truth.of[node]}
+
+    def disagreement(self, node: str) -> dict[str, Any]:
+        """How a node's belief differs from the truth, as of the last call of `wrong_nodes`."""
+        believed, true = self.islands[node], self.true_island(node)
+        differences = {
+            "missing": true.keys() - believed.keys(),
+            "extra": believed.keys() - true.keys(),
+            "stale": {link for link in true if believed.get(link, true[link]) != true[link]},
+            "undetected": {link for link in self._misjudged if link[0] == node},
+        }
+        return {"node": node} | {kind: sorted(map(list, links)) for kind, links in differences.items()}
+
+    def _is_right(self, node: str) -> bool:
+        return self.islands[node] == self.true_island(node) and (
+            len(self.truths) == 1
+            or all(
+                self._rate_islands[node][str(rate)] == truth.of[node] for rate, truth in self.truths.items()
+            )
+        )
+
+    def _is_near(self, said: Measurement | None, truth: Measurement | None) -> bool:
+        if said == truth or said is None or truth is None:
+            return said == truth
+        return all(abs(a - b) <= slack for a, b, slack in zip(said, truth, self._tolerances, strict=True))

@@ -1,0 +1,156 @@
+"""When the network has converged, and the times and costs of each step on the way there."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from emulator.analysis.beliefs import Beliefs
+from emulator.world import Cable, DirectedLink, World
+from protocol.context import Event
+
+_NOTICED_BY = {
+    "start": ("link-up",),
+    "perf": ("perf-up", "perf-down", "perf-unknown"),
+    "node-add": (),
+    **dict.fromkeys(("link-down", "node-down"), ("light", "link-down")),
+    **dict.fromkeys(("link-up", "node-up", "link-add"), ("light", "link-up")),
+}
+
+
+def seconds(value: float | None) -> float | None:
+    """To the nanosecond, which hides the rounding error of a subtraction."""
+    return None if value is None else round(value, 9)
+
+
+@dataclass(slots=True)
+class Row:
+    step: str
+    verb: str
+    at_s: float
+    # The links at which the step can be noticed.
+    links: set[DirectedLink]
+    # Flooding's running total when the step was applied.
+    entries_before: int
+    detected_at: float | None = None
+    ending: "Ending | None" = None
+    shares_ending: bool = False
+
+
+@dataclass(slots=True)
+class Ending:
+    """The running marks of the log. A copy is frozen for the rows that a convergence closes."""
+
+    changed_at: float = 0.0
+    learned_at: float = 0.0
+    entries: int = 0
+    late: list[tuple[float, float]] = field(default_factory=list)
+
+
+class Convergence:
+    def __init__(self, world: World, beliefs: Beliefs) -> None:
+        self._world = world
+        self._beliefs = beliefs
+        self._marks = Ending()
+        self.rows = [Row("start", "start", 0.0, set(world.cables), 0)]
+        self._open = list(self.rows)
+        self._undetected = list(self.rows)
+        # The rows that the latest convergence closed.
+        self.latest: list[Row] = []
+        self.busy: set[str] = set()
+        self._unstarted = set(world.names)
+        # For each node, the last step that its hardware has yet to act on.
+        self._unapplied: dict[str, int] = {}
+        self.repair_entries = 0
+        self.is_converged = False
+        self.is_stale = True
+
+    @property
+    def entries(self) -> int:
+        return self._marks.entries
+
+    def on_step(self, event: Event, verb: str, nodes: tuple[str, ...], cables: list[Cable]) -> None:
+        links = {link for cable in cables for link in cable.directions}
+        row = Row(event["step"], verb, event["t"], links, self._marks.entries)
+        for rows in (self.rows, self._open, self._undetected):
+            rows.append(row)
+        if verb == "node-down":
+            self.busy.discard(nodes[0])
+            self._unstarted.discard(nodes[0])
+            self._unapplied.pop(nodes[0], None)
+        elif event.get("boots"):
+            self._unstarted.add(nodes[0])
+        for node in event.get("reaches", ()):
+            self._unapplied[node] = event["number"]
+
+    def on_started(self, event: Event) -> None:
+        self._unstarted.discard(event["node"])
+
+    def on_applied(self, event: Event) -> None:
+        if self._unapplied.get(event["node"]) == event["number"]:
+            del self._unapplied[event["node"]]
+
+    def on_notice(self, event: Event) -> None:
+        link, kind = tuple(event["link"]), event["event"]
+        for row in self._undetected:
+            is_fitting = kind != "light" or event["lit"] != row.verb.endswith("down")
+            if link in row.links and kind in _NOTICED_BY[row.verb] and is_fitting:
+                row.detected_at = event["t"]
+        self._undetected = [row for row in self._undetected if row.detected_at is None]
+
+    def on_change(self, event: Event) -> None:
+        self._marks.changed_at = event["t"]
+
+    def on_flood(self, event: Event) -> None:
+        (self.busy.add if event["busy"] else self.busy.discard)(event["node"])
+        self._marks.entries += event.get("sent", 0)
+        self.repair_entries += event.get("repairs", 0)
+        if "learned" in event:
+            self._marks.learned_at = event["t"]
+
+    def on_late(self, event: Event) -> None:
+        if self._open:
+            self._marks.late.append((event["t"], event["late_s"]))
+
+    def judge(self, now: float) -> bool:
+        """Decide, between two instants of the log, whether the network has converged."""
+        self.is_stale = False
+        self.is_converged = (
+            not (self.busy or self._unstarted or self._unapplied)
+            and now >= self._world.steady_at
+            and self._beliefs.owners_agree(now)
+            and not self._beliefs.wrong_nodes(now)
+        )
+        if self.is_converged and self._open:
+            marks = self._marks
+            self._marks = Ending(marks.changed_at, marks.learned_at, marks.entries)
+            for row in self._open:
+                row.ending, row.shares_ending = marks, len(self._open) > 1
+            self.latest, self._open, self._undetected = self._open, [], []
+        return self.is_converged
+
+    def describe(self, row: Row) -> dict[str, Any]:
+        ending = row.ending
+        marks = ending or self._marks
+        return {
+            "step": row.step,
+            "at_s": seconds(row.at_s),
+            "converged": ending is not None,
+            "detect_s": None if row.detected_at is None else seconds(row.detected_at - row.at_s),
+            "converge_s": seconds(max(0.0, ending.changed_at - row.at_s)) if ending else None,
+            "quiet_s": seconds(max(0.0, ending.learned_at - row.at_s)) if ending else None,
+            "entries": marks.entries - row.entries_before,
+            "overlaps": row.shares_ending if ending else len(self._open) > 1,
+            "late_s": seconds(max((late_s for at, late_s in marks.late if at >= row.at_s), default=0.0)),
+        }
+
+    def obstacles(self) -> list[str]:
+        """What stands in the way of convergence, other than wrong beliefs."""
+        groups = {
+            "have not started": self._unstarted,
+            "have not acted on a step": self._unapplied,
+            "have topology updates unsent or unacknowledged": self.busy,
+        }
+        return [f"{some_of(sorted(nodes))}: {what}" for what, nodes in groups.items() if nodes]
+
+
+def some_of(names: list[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -1,0 +1,75 @@
+"""Signs that the host, and not the network, shaped a run's timings."""
+
+from collections import defaultdict
+from math import inf
+
+from emulator.analysis.convergence import some_of
+from emulator.configuration import link_delay_s
+from emulator.world import Cable, World
+from protocol.context import Event
+
+SUSPECT_LATE_S = 0.05
+
+
+class Health:
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._disturbed_at: dict[Cable, float] = defaultdict(lambda: -inf)
+        self._unexplained: dict[str, None] = {}
+        self._unexplained_drops = 0
+        self._late: Event | None = None
+        self._late_count = 0
+        self.crashes: list[dict[str, object]] = []
+        self.clock_uncertainty_s = 0.0
+
+    def on_step(self, event: Event, verb: str, nodes: tuple[str, ...], cables: list[Cable]) -> None:
+        if verb != "perf":
+            self._disturbed_at.update(dict.fromkeys(cables, float(event["t"])))
+        if "error" in event:
+            self.crashes.append({"node": nodes[0], "at_s": event["t"], "error": event["error"]})
+
+    def on_link_down(self, event: Event) -> None:
+        world = self._world
+        cable = world.cables[tuple(event["link"])]
+        # Hellos lost to a silent cut can expire an adjacency after the repair, and the far end hears later still.
+        timers, delay_s = world.scenario.timers, link_delay_s(world.scenario, cable.link.km)
+        aftermath_s = timers.dead_s + timers.hello + 2 * (delay_s + world.scenario.channel.jitter)
+        is_explained = not world.is_up(cable) or event["t"] - self._disturbed_at[cable] <= aftermath_s
+        if not is_explained and event["reason"] != "loss-of-light":
+            self._unexplained_drops += 1
+            self._unexplained[f"{cable.link.a} to {cable.link.b}"] = None
+
+    def on_late(self, event: Event) -> None:
+        if event["late_s"] > SUSPECT_LATE_S:
+            self._late_count += 1
+            if self._late is None or event["late_s"] > self._late["late_s"]:
+                self._late = event
+
+    def on_clock(self, event: Event) -> None:
+        self.clock_uncertainty_s = max(self.clock_uncertainty_s, event["uncertainty_s"])
+
+    def warnings(self) -> list[str]:
+        found = [
+            f"{crash['node']} died unasked at {crash['at_s']:.3f} s: {crash['error']}"
+            for crash in self.crashes
+        ]
+        if late := self._late:
+            found.append(
+                f"Timings are suspect: the host was too busy to keep timers. {self._late_count:,} fired over "
+                f"{SUSPECT_LATE_S * 1000:.0f} ms late, the worst by {late['late_s'] * 1000:,.0f} ms at "
+                f"{late['t']:.3f} s ({late.get('node', 'the traffic source')}). Use fewer nodes, less traffic "
+                "or --runtime virtual."
+            )
+        if self._unexplained_drops:
+            is_lossy = self._world.scenario.channel.loss > 0
+            cause = "The channel may have lost a run of Hellos" if is_lossy else "Hellos came too late"
+            found.append(
+                f"Timings are suspect: an adjacency dropped {self._unexplained_drops:,} times with no step to "
+                f"cause it ({some_of(list(self._unexplained), 3)}). {cause}: raise timers.dead_hellos or timers.hello."
+            )
+        if self.clock_uncertainty_s:
+            found.append(
+                f"Nodes ran on several clocks, each matched to within {self.clock_uncertainty_s * 1000:.3f} ms. "
+                "A time between two hosts may be off by twice that."
+            )
+        return found

@@ -1,0 +1,109 @@
+"""The report, as the JSON that `--json` prints. docs/reports.md describes each field."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from emulator.analysis.replay import Replay
+from emulator.run_folder import FORMAT
+
+Report = dict[str, Any]
+
+_MOST_DISAGREEMENTS = 100
+_ENDINGS = {
+    None: "The log has no ending: the lab is still running, or was killed. Counters may lag behind.",
+    "interrupted": "The run was interrupted, so its figures cover only part of it.",
+    "failed": "The run was stopped by an error, so its figures cover only part of it.",
+}
+
+
+def build_report(replay: Replay) -> Report:
+    scenario, convergence, beliefs = replay.scenario, replay.convergence, replay.beliefs
+    counters = replay.counters
+    totals = counters.get("totals", {})
+    # With `log: summary`, a folder has the ledger's figures but not the events behind them.
+    is_summarised = "lightpaths" in counters
+    violations = counters["violations"] if is_summarised else replay.ledger.violations()
+    wrong = [] if convergence.is_converged else sorted(beliefs.wrong_nodes(replay.now))
+    warnings = [*scenario.topology.warnings, *replay.health.warnings()]
+    if scenario.channel.processing and replay.runtime != "virtual":
+        warnings.append("channel.processing was ignored: it applies in virtual time only.")
+    if replay.ending in _ENDINGS:
+        warnings.append(_ENDINGS[replay.ending])
+    if not convergence.is_converged:
+        warnings += [f"Not converged. {obstacle}." for obstacle in convergence.obstacles()]
+    return {
+        "format": FORMAT,
+        "runtime": replay.runtime,
+        "seed": scenario.seed,
+        "topology": scenario.topology.name,
+        "protocol": scenario.routing.protocol,
+        "nodes": len(replay.world.names),
+        "links": len(replay.world.cables) // 2,
+        "duration_s": replay.now,
+        "converged": convergence.is_converged,
+        "passed": convergence.is_converged and not (violations or replay.failures or replay.health.crashes),
+        "convergence": [convergence.describe(row) for row in convergence.rows],
+        "flooding": _flooding(convergence.entries, convergence.repair_entries, totals),
+        "channel": _channel(totals),
+        "database": _database(counters.get("nodes", {})),
+        "messages": {
+            "by_kind": _with_prefix(totals, "sent."),
+            "by_node": {
+                name: {
+                    "sent": sum(_with_prefix(own, "sent.").values()),
+                    "received": own.get("received", 0),
+                    "entries_received": own.get("entries_received", 0),
+                }
+                for name, own in counters.get("nodes", {}).items()
+            },
+        },
+        "lightpaths": counters["lightpaths"] if is_summarised else replay.ledger.summary(),
+        "clock_uncertainty_s": replay.health.clock_uncertainty_s,
+        "disagreements": [beliefs.disagreement(node) for node in wrong[:_MOST_DISAGREEMENTS]],
+        "crashes": replay.health.crashes,
+        "failures": replay.failures,
+        "violations": violations,
+        "warnings": warnings,
+    }
+
+
+def _with_prefix(counters: Mapping[str, float], prefix: str) -> dict[str, float]:
+    return {name.removeprefix(prefix): n for name, n in sorted(counters.items()) if name.startswith(prefix)}
+
+
+def _flooding(topology_entries: int, repair_entries: int, totals: Mapping[str, float]) -> dict[str, Any]:
+    def total(name: str) -> float:
+        return totals.get(name, 0)
+
+    watched_s, changes = total("error.seconds"), total("availability_changes")
+    mean = total("error.sum") / watched_s if watched_s else None
+    return {
+        "entries": topology_entries + total("availability_entries"),
+        "retransmitted_entries": total("retransmitted_entries"),
+        "repair_entries": repair_entries,
+        "availability_entries": total("availability_entries"),
+        "availability_changes": changes,
+        "availability_floods": total("availability_floods"),
+        "floods_per_change": total("availability_floods") / changes if changes else None,
+        "error_mean": mean,
+        "error_variance": None if mean is None else max(0.0, total("error.squares") / watched_s - mean**2),
+    }
+
+
+def _channel(totals: Mapping[str, float]) -> dict[str, Any]:
+    dropped = _with_prefix(totals, "dropped.")
+    return {
+        "datagrams": sum(_with_prefix(totals, "sent.").values()),
+        "bytes": totals.get("bytes", 0),
+        "dropped": sum(dropped.values()),
+        "dropped_by_reason": dropped,
+        "max_datagram_bytes": totals.get("max_bytes", 0),
+    }
+
+
+def _database(nodes: Mapping[str, Mapping[str, float]]) -> dict[str, Any]:
+    sizes = [own["database"] for own in nodes.values() if "database" in own]
+    return {
+        "mean_entries": sum(sizes) / len(sizes) if sizes else None,
+        "max_entries": max(sizes, default=None),
+    }

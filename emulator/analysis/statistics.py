@@ -1,0 +1,99 @@
+"""Estimates that take constant memory, however long the run."""
+
+from collections import Counter
+from math import ceil, cos, floor, log, pi, sin, sqrt
+
+_MOST_BATCHES = 40
+# Each bucket of a histogram is this much wider than the one below.
+_BUCKET_RATIO = 1.002
+
+
+def t_quantile(degrees: int) -> float:
+    """The half-width of Student's 95 % interval, in standard errors."""
+    low, high = 0.0, pi / 2
+    for _ in range(50):
+        angle = (low + high) / 2
+        low, high = (angle, high) if _t_coverage(angle, degrees) < 0.95 else (low, angle)
+    return sqrt(degrees) * sin(low) / cos(low)
+
+
+def _t_coverage(angle: float, degrees: int) -> float:
+    """P(|T| < sqrt(degrees) tan(angle)), by the finite series for whole degrees of freedom."""
+    is_odd = degrees % 2
+    term, series = cos(angle) if is_odd else 1.0, 0.0
+    for power in range(is_odd, degrees - 1, 2):
+        series += term
+        term *= cos(angle) ** 2 * (power + 1) / (power + 2)
+    return 2 / pi * (angle + sin(angle) * series) if is_odd else sin(angle) * series
+
+
+class Proportion:
+    """A share of trials that follow each other in time, and so are correlated."""
+
+    def __init__(self) -> None:
+        self._batch_size = 1
+        # Trials and hits, for each run of consecutive trials.
+        self._batches: list[list[int]] = []
+
+    def add(self, position: int, is_hit: bool) -> None:
+        while position >= self._batch_size * _MOST_BATCHES:
+            pairs = [self._batches[start : start + 2] for start in range(0, len(self._batches), 2)]
+            self._batches = [[sum(column) for column in zip(*pair, strict=True)] for pair in pairs]
+            self._batch_size *= 2
+        index = position // self._batch_size
+        while index >= len(self._batches):
+            self._batches.append([0, 0])
+        batch = self._batches[index]
+        batch[0] += 1
+        batch[1] += is_hit
+
+    def interval(self) -> list[float]:
+        """Wilson's 95 % interval, on as many independent trials as the batch means' variance is worth."""
+        batches = [batch for batch in self._batches if batch[0]]
+        trials, hits = sum(n for n, _ in batches), sum(k for _, k in batches)
+        if len(batches) < 2:
+            return [0.0, 1.0]
+        share, effective = hits / trials, float(trials)
+        variance = (
+            sum((k - share * n) ** 2 for n, k in batches) / trials**2 * len(batches) / (len(batches) - 1)
+        )
+        if variance > 0:
+            effective = min(effective, share * (1 - share) / variance)
+        spread = t_quantile(len(batches) - 1) ** 2 / effective
+        centre = (share + spread / 2) / (1 + spread)
+        half = sqrt(spread * share * (1 - share) + spread**2 / 4) / (1 + spread)
+        return [centre - half if hits else 0.0, centre + half if hits < trials else 1.0]
+
+
+class Durations:
+    """Percentiles to within 0.1 %."""
+
+    def __init__(self) -> None:
+        self._buckets: Counter[int] = Counter()
+        self._count = 0
+        self._total_s = self._longest_s = 0.0
+        self._shortest_s = float("inf")
+
+    def add(self, seconds: float) -> None:
+        self._buckets[floor(log(seconds + 1e-12, _BUCKET_RATIO))] += 1
+        self._count += 1
+        self._total_s += seconds
+        if seconds > self._longest_s:
+            self._longest_s = seconds
+        if seconds < self._shortest_s:
+            self._shortest_s = seconds
+
+    def summary(self) -> dict[str, float | None]:
+        if not self._count:
+            return dict.fromkeys(("mean", "p50", "p90", "p95", "p99", "max"))
+        figures = {"mean": self._total_s / self._count}
+        figures |= {f"p{percent}": self._percentile(percent) for percent in (50, 90, 95, 99)}
+        return {name: round(value, 9) for name, value in (figures | {"max": self._longest_s}).items()}
+
+    def _percentile(self, percent: int) -> float:
+        wanted = ceil(self._count * percent / 100)
+        for bucket in sorted(self._buckets):
+            wanted -= self._buckets[bucket]
+            if wanted <= 0:
+                break
+        return min(max(float(_BUCKET_RATIO ** (bucket + 0.5)), self._shortest_s), self._longest_s)

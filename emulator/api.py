@@ -1,0 +1,42 @@
+"""The verbs of the command line, as functions."""
+
+from pathlib import Path
+from typing import Any
+
+from emulator.running import run_scenario
+from emulator.scenario import Overrides, Source, load_scenario
+
+
+def run(
+    source: Source = None,
+    *,
+    runtime: str = "process",
+    seed: int | None = None,
+    out: str | Path | None = None,
+    overrides: Overrides = (),
+) -> dict[str, Any]:
+    """Start a lab, play its script and traffic, stop it, and return the report.
+
+    `source` is a scenario file, any topology, or a scenario's keys as a mapping; without one, the demo.
+    `overrides` maps dotted keys to values, as `--set` does. A run folder is written only if `out` names one.
+    """
+    scenario = load_scenario(source, overrides, seed)
+    return run_scenario(scenario, runtime, None if out is None else Path(out))
+
+
+def report(folder: str | Path) -> dict[str, Any]:
+    """The report of a run, from its folder alone."""
+    from emulator.analysis.replay import replay_folder
+    from emulator.analysis.report import build_report
+    from emulator.run_folder import open_run
+
+    return build_report(replay_folder(open_run(Path(folder))))
+
+
+def describe_topology(
+    source: Source, *, seed: int | None = None, overrides: Overrides = ()
+) -> dict[str, Any]:
+    """The nodes and links of a topology or of a scenario's, with each link's physical figures."""
+    from emulator.plant import describe_plant
+
+    return describe_plant(load_scenario(source, overrides, seed))

@@ -1,0 +1,24 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+SourceArgument = Annotated[
+    str | None,
+    typer.Argument(metavar="[FILE]", help="A scenario, or just a topology. Without one, the built-in demo."),
+]
+RuntimeOption = Annotated[str, typer.Option("--runtime", help="process, docker or virtual.")]
+SeedOption = Annotated[int | None, typer.Option("--seed", help="Replaces the scenario's seed.")]
+OutOption = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="The run folder. By default a new one under runs/."),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Replaces a scenario key, such as reach.hops=3. Repeatable."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]

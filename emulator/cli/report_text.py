@@ -1,0 +1,134 @@
+"""The report, for people."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from emulator.cli.text import table
+from emulator.scenario.units import format_duration
+
+Data = dict[str, Any]
+
+_MOST_ROWS = 10
+_BELIEFS = {
+    "missing": "lacks",
+    "extra": "wrongly holds",
+    "stale": "has old figures for",
+    "undetected": "is wrong about its own",
+}
+
+
+def report_lines(report: Data) -> Iterator[str]:
+    yield (
+        f"{report['topology']}: {report['nodes']:,} nodes, {report['links']:,} links, {report['protocol']}, "
+        f"{report['runtime']} runtime, seed {report['seed']}"
+    )
+    yield ""
+    yield from convergence_lines(report["convergence"])
+    yield ""
+    yield from _traffic_lines(report["flooding"], report["channel"])
+    if report["lightpaths"]["requested"]:
+        yield ""
+        yield from _lightpath_lines(report["lightpaths"])
+    problems = [
+        *disagreement_lines(report["disagreements"]),
+        *(f"Failed: {failure}" for failure in report["failures"]),
+        *(f"Violation: {violation}" for violation in report["violations"]),
+        *(f"Warning: {warning}" for warning in report["warnings"]),
+    ]
+    yield from ["", *problems] if problems else []
+    yield ""
+    yield ("Converged" if report["converged"] else "Not converged") + (
+        "." if report["passed"] else "; the run failed."
+    )
+
+
+def convergence_lines(rows: Sequence[Data]) -> Iterator[str]:
+    cells = [
+        (
+            row["step"] + (" *" if row["overlaps"] else ""),
+            f"{row['at_s']:,.3f} s",
+            _time(row["detect_s"]),
+            _time(row["converge_s"]) if row["converged"] else "never",
+            _time(row["quiet_s"]),
+            f"{row['entries']:,}",
+        )
+        for row in rows
+    ]
+    yield from table(("Step", "At", "Detected", "Converged", "Quiet", "Entries"), cells, right=range(1, 6))
+    if any(row["overlaps"] for row in rows):
+        yield "* Overlaps a neighbouring step, and shares its ending."
+
+
+def scripted_lines(lightpaths: Sequence[Data]) -> Iterator[str]:
+    for path in lightpaths:
+        text = f"{path['name'] or 'request ' + str(path['request'])}: {path['state']}"
+        if path["cause"]:
+            text += f", {path['from']} to {path['to']}, {path['cause']}"
+            text += f" ({path['detail']})" if path["detail"] else ""
+        elif path["route"]:
+            text += f", {' > '.join(path['route'])}, wavelength {path['wavelength']} ({path['thz']:g} THz)"
+            text += f", set up in {_time(path['setup_s'])}"
+            text += "" if path["margin_db"] is None else f", {path['rate']} margin {path['margin_db']:.2f} dB"
+            text += "" if path["restoration_s"] is None else f", restored in {_time(path['restoration_s'])}"
+        yield text
+
+
+def disagreement_lines(disagreements: Sequence[Data]) -> Iterator[str]:
+    for node in disagreements[:_MOST_ROWS]:
+        parts = [f"{words} {_links(node[kind])}" for kind, words in _BELIEFS.items() if node[kind]]
+        yield f"{node['node']} {'; '.join([*parts, *node.get('tables', ())]) or 'has a wrong island for a rate'}"
+    if len(disagreements) > _MOST_ROWS:
+        yield "More nodes are wrong; --json lists them."
+
+
+def _links(links: Sequence[Sequence[str]]) -> str:
+    return ", ".join(f"{near} > {far}" for near, far in links[:4]) + (
+        f" and {len(links) - 4} more" if links[4:] else ""
+    )
+
+
+def _time(seconds: float | None) -> str:
+    return "-" if seconds is None else format_duration(seconds)
+
+
+def _counted(counts: Data) -> str:
+    return ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
+
+
+def _traffic_lines(flooding: Data, channel: Data) -> Iterator[str]:
+    yield (
+        f"Flooding: {flooding['entries']:,} entries, {flooding['retransmitted_entries']:,} retransmitted, "
+        f"{flooding['repair_entries']:,} repairs"
+    )
+    if flooding["availability_changes"]:
+        floods, changes = flooding["availability_floods"], flooding["availability_changes"]
+        yield f"Availability: {floods:,} floods for {changes:,} changes"
+    reasons = f" ({_counted(channel['dropped_by_reason'])})" if channel["dropped"] else ""
+    dropped = f"{channel['dropped']:,} dropped{reasons}"
+    yield f"Channel: {channel['datagrams']:,} datagrams, {channel['bytes']:,} bytes, {dropped}"
+
+
+def _lightpath_lines(figures: Data) -> Iterator[str]:
+    blocked = sum(figures["blocked"].values())
+    states = {name: figures[name] for name in ("restored", "lost", "active", "pending")}
+    yield (
+        f"Lightpaths: {figures['requested']:,} requested, {figures['established']:,} established, {blocked:,} blocked"
+        + (f", {_counted(states)}" if any(states.values()) else "")
+    )
+    if figures["requested"] > len(figures["scripted"]):
+        low, high = figures["blocking_ci95"]
+        yield f"Blocking: {figures['blocking']:.4g} (95 % interval {low:.4g} to {high:.4g})"
+        for label, times in (("Set-up", figures["setup_s"]), ("Restoration", figures["restoration_s"])):
+            if times["max"] is not None:
+                yield f"{label}: " + ", ".join(
+                    f"{name} {_time(times[name])}" for name in ("p50", "p95", "p99", "max")
+                )
+        worst = max(figures["links"], key=lambda link: link["blocking"], default=None)
+        if worst and worst["blocked"]:
+            yield f"Worst link: {_links([worst['link']])}, which blocked {worst['blocked']:,} of {worst['offered']:,}"
+    if blocked:
+        fitted = sum(figures["would_have_fitted"].values())
+        yield f"Causes: {_counted(figures['blocked'])}; {fitted:,} would have fitted, given the true state"
+    yield from (f"  {line}" for line in scripted_lines(figures["scripted"][: 2 * _MOST_ROWS]))
+    if figures["scripted"][2 * _MOST_ROWS :]:
+        yield "  --json lists the rest."

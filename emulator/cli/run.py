@@ -1,0 +1,54 @@
+"""skerry run and skerry report."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from emulator import api
+from emulator.cli.options import JsonOption, OutOption, RuntimeOption, SeedOption, SetOption, SourceArgument
+from emulator.cli.report_text import report_lines
+from emulator.cli.text import progress, say, say_json
+from emulator.run_folder import HEADER, fresh_folder
+from emulator.running import check_runtime, run_scenario
+from emulator.scenario import load_scenario
+
+
+def run(
+    source: SourceArgument = None,
+    runtime: RuntimeOption = "process",
+    seed: SeedOption = None,
+    out: OutOption = None,
+    overrides: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Start a lab, play its script and traffic, stop it, and print the report."""
+    check_runtime(runtime)
+    scenario = load_scenario(source, overrides or (), seed)
+    folder = out or fresh_folder(scenario.topology.name)
+    try:
+        with progress(f"starting {len(scenario.topology.nodes):,} nodes") as show_progress:
+            result = run_scenario(scenario, runtime, folder, show_progress)
+    except KeyboardInterrupt:
+        if (folder / HEADER).exists():
+            say(f"What was logged is in {folder}", err=True)
+        raise
+    print_report(result, as_json)
+    say(f"Run folder: {folder}", err=as_json)
+    raise typer.Exit(0 if result["passed"] else 1)
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")], as_json: JsonOption = False
+) -> None:
+    """Print the report of a run, from its folder alone."""
+    result = api.report(folder)
+    print_report(result, as_json)
+    raise typer.Exit(0 if result["passed"] else 1)
+
+
+def print_report(result: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        say_json(result)
+    else:
+        say(report_lines(result))

@@ -1,0 +1,51 @@
+"""Plain text for terminals and pipes. Nothing in it is markup, so users' names stay as they are."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import typer
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return "".join(
+        c if c.isprintable() or (c.isspace() and c not in "\r\v\f\x85") else ascii(c)[1:-1] for c in text
+    )
+
+
+def say(lines: str | Iterable[str], err: bool = False) -> None:
+    typer.echo(printable(lines if isinstance(lines, str) else "\n".join(lines)), err=err)
+
+
+def say_json(data: object) -> None:
+    typer.echo(json.dumps(data, indent=2, allow_nan=False))
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], right: Iterable[int] = ()) -> list[str]:
+    """Aligned columns, with those at the positions in `right` set to the right."""
+    from rich.cells import cell_len
+
+    cells, right = [header, *rows], set(right)
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def padded(position: int, cell: str) -> str:
+        padding = " " * (widths[position] - cell_len(cell))
+        return padding + cell if position in right else cell + padding
+
+    lines = ["  ".join(padded(*item) for item in enumerate(row)).rstrip() for row in cells]
+    return [lines[0], "  ".join("-" * width for width in widths), *lines[1:]]
+
+
+@contextmanager
+def progress(first: str) -> Iterator[Callable[[str], None] | None]:
+    """A line that is kept up to date on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(Text(first), refresh_per_second=5) as status:
+        yield lambda text: status.update(Text(printable(text)))

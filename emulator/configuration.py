@@ -1,0 +1,68 @@
+"""What each node is told: the scenario's settings and its own ports, and nothing about other nodes."""
+
+from emulator.scenario.schema import Scenario
+from emulator.world import World
+from node import config
+from protocol import settings
+from protocol.reach import Reach
+from protocol.transmission import Mode
+
+FIBER_DELAY_S_PER_KM = 5e-6
+
+
+def link_delay_s(scenario: Scenario, km: float) -> float:
+    delay = scenario.channel.delay
+    return km * FIBER_DELAY_S_PER_KM if delay == "fiber" else delay
+
+
+class Configurator:
+    def __init__(self, world: World, is_virtual: bool) -> None:
+        self._world = world
+        self._scenario = scenario = world.scenario
+        self._settings = _settings(scenario)
+        channel, minilab = scenario.channel, scenario.minilab
+        processing_s = channel.processing if is_virtual else 0.0
+        self._channel = config.Channel(channel.jitter, channel.loss, channel.duplicate, processing_s)
+        self._instruments = config.Instruments(
+            minilab.period, config.Figures(**dict(minilab.threshold)), config.Figures(**dict(minilab.noise))
+        )
+        self._lives: dict[str, int] = {}
+
+    def boot(self, name: str) -> config.NodeConfig:
+        """The configuration for a node's next life, with randomness of its own."""
+        number = self._world.numbers[name]
+        life = self._lives[name] = self._lives.get(name, 0) + 1
+        return config.NodeConfig(
+            node=number,
+            seed=f"{self._scenario.seed}/{number}/{life}",
+            settings=self._settings,
+            ports=tuple(self.port(name, port) for port in range(len(self._world.ports[name]))),
+            channel=self._channel,
+            instruments=self._instruments,
+            spacing_ghz=self._scenario.optics.spacing_ghz,
+            logs_messages=self._scenario.log == "messages",
+        )
+
+    def port(self, name: str, port: int) -> config.PortState:
+        world = self._world
+        cable = world.ports[name][port]
+        delay_s = link_delay_s(self._scenario, cable.link.km)
+        return config.PortState(
+            port, cable.line, delay_s, cable.fibers, world.is_lit(cable), world.is_up(cable), cable.drift
+        )
+
+
+def _settings(scenario: Scenario) -> settings.Settings:
+    reach, timers, routing, signaling = scenario.reach, scenario.timers, scenario.routing, scenario.signaling
+    modes = tuple(Mode(rate, **dict(scenario.modes[rate])) for rate in dict.fromkeys(reach.rate))
+    return settings.Settings(
+        reach=Reach(reach.hops, reach.km, reach.loss_db, modes),
+        timers=settings.Timers(timers.hello, timers.dead_s, timers.parse, timers.flood, timers.retransmit),
+        routing=settings.Routing(*(getattr(routing, key) for key in settings.Routing._fields)),
+        lazy=settings.Lazy(**dict(scenario.lazy)),
+        signaling=settings.Signaling(
+            *(getattr(signaling, key.removesuffix("_s")) for key in settings.Signaling._fields)
+        ),
+        wavelengths=scenario.optics.wavelengths,
+        converts=scenario.optics.conversion == "full",
+    )

@@ -1,0 +1,120 @@
+"""Plays steps on a running lab: the waiting and expecting, and a whole scenario from start to end."""
+
+from collections.abc import Callable
+from math import inf
+
+from emulator.analysis.ledger import Request
+from emulator.configuration import link_delay_s
+from emulator.orchestrator import Orchestrator
+from emulator.scenario.steps import Step, parse_step
+from emulator.scenario.units import format_duration
+
+_LEAST_TIMEOUT_S = 20.0
+_REAL_SECONDS_PER_NODE = 0.2
+
+
+class Player:
+    def __init__(self, lab: Orchestrator) -> None:
+        self.lab = lab
+        self._runtime = lab.runtime
+        self._replay = lab.replay
+        self._activity = "starting"
+
+    async def play_scenario(self) -> None:
+        """A wait that times out ends the script: later steps would only measure the wreck."""
+        self._activity = "waiting for the network to converge"
+        if not await self.settle("start-up"):
+            return
+        self.lab.start_traffic()
+        script = self.lab.scenario.script
+        for position, text in enumerate(script, start=1):
+            self._activity = f"step {position} of {len(script)}: {text}"
+            if not await self.play(parse_step(text)):
+                return
+        self._activity = "offering traffic" if self.lab.is_offering else "waiting for the network to converge"
+        await self._finish()
+
+    async def play(self, step: Step) -> bool:
+        """False if the step waited in vain. An `expect` that merely proves wrong is logged as a failure."""
+        await self.lab.apply(step)
+        if step.verb == "wait" and not step.condition:
+            await self._runtime.wait(self._runtime.now + (step.seconds or 0), lambda: False, is_urgent=False)
+        elif step.verb == "wait":
+            return await self.settle(step.text, step.seconds)
+        elif step.verb == "expect":
+            if not await self.settle(step.text):
+                return False
+            if complaint := self._disappointment(step):
+                self.lab.log("failure", message=f"{step.text}: {complaint}")
+        return True
+
+    async def settle(self, purpose: str, timeout_s: float | None = None) -> bool:
+        """Wait until the network has converged and no scripted lightpath is being signalled."""
+        if timeout_s is None:
+            timeout_s = self.default_timeout_s() + max(0.0, self.lab.world.steady_at - self._runtime.now)
+        if await self._within(timeout_s, self._is_settled):
+            return True
+        is_converged = self._replay.convergence.is_converged
+        what = "a lightpath was still being signalled" if is_converged else "the network had not converged"
+        self.lab.log("failure", message=f"{purpose}: {what} after {format_duration(timeout_s)}")
+        return False
+
+    def progress(self) -> str:
+        text = f"{self._runtime.now:,.1f} s: {self._activity}"
+        if traffic := self.lab.scenario.traffic:
+            text += f" ({self.lab.offered:,} of {traffic.warmup + traffic.requests:,} requests)"
+        return text
+
+    def default_timeout_s(self) -> float:
+        """Room for news to cross an island several times over, however slow the timers and the links."""
+        scenario, world = self.lab.scenario, self.lab.world
+        timers, channel = scenario.timers, scenario.channel
+        longest_km = max((cable.link.km for cable in world.cables.values()), default=0.0)
+        hop_s = timers.flood + timers.parse + 2 * (link_delay_s(scenario, longest_km) + channel.jitter)
+        hop_s += channel.processing * len(world.cables)
+        if channel.loss:
+            hop_s += (timers.retransmit + timers.hello * channel.loss) / (1 - min(channel.loss, 0.8)) ** 2
+        is_scoped = scenario.routing.protocol.startswith("ti-") and scenario.reach.hops
+        hops = min(len(world.names), scenario.reach.hops or inf) if is_scoped else len(world.names)
+        host_s = 0 if self._runtime.is_virtual else _REAL_SECONDS_PER_NODE * len(world.names)
+        return _LEAST_TIMEOUT_S + 2 * (timers.dead_s + timers.hello) + 4 * (hops + 3) * hop_s + host_s
+
+    async def _within(self, timeout_s: float, condition: Callable[[], bool]) -> bool:
+        return await self._runtime.wait(self._runtime.now + timeout_s, condition)
+
+    def _is_settled(self) -> bool:
+        ledger = self._replay.ledger
+        return self._replay.convergence.is_converged and all(
+            map(ledger.is_settled, ledger.live_scripted.values())
+        )
+
+    async def _finish(self) -> None:
+        lab, ledger = self.lab, self._replay.ledger
+        if lab.scenario.traffic:
+            await self._runtime.wait(inf, lambda: not lab.is_offering, is_urgent=False)
+            await self._runtime.sync()
+            until_s = self._runtime.now + lab.longest_holding_s + self.default_timeout_s()
+            await self._runtime.wait(until_s, lambda: not ledger.live_traffic, is_urgent=False)
+        if await self.settle("the end of the run"):
+            await self._within(self.default_timeout_s(), lambda: self._is_settled() and not ledger.orphans())
+            lab.log("audit")
+
+    def _disappointment(self, step: Step) -> str | None:
+        convergence = self._replay.convergence
+        if step.lightpath is None:
+            rows = [convergence.describe(row) for row in convergence.latest]
+            took_s = max(max(row["converge_s"], row["detect_s"] or 0) for row in rows)
+        else:
+            request: Request = self._replay.ledger.by_name[step.lightpath]
+            if request.state != ("up" if step.condition == "restored" else step.condition):
+                failure = request.failure or {}
+                reason = ": ".join(filter(None, (failure.get("cause"), failure.get("detail"))))
+                return f"it is {request.state}" + (f" ({reason})" if reason else "")
+            took_s = request.restoration_s if step.condition == "restored" else request.setup_s or 0.0
+            if took_s is None:
+                return "it is up, and has never been rerouted"
+        return (
+            f"it took {format_duration(took_s)}"
+            if step.seconds is not None and took_s > step.seconds + 1e-9
+            else None
+        )

@@ -1,0 +1,61 @@
+"""Takes a lab's events in order: names them, checks them and writes them down."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from emulator.analysis.replay import LIGHTPATH_EVENTS, Replay
+from emulator.naming import Namer
+from emulator.run_folder import RunWriter
+from emulator.runtimes.base import Counters
+from emulator.scenario import Scenario
+from protocol.context import Event
+
+
+class Recorder:
+    def __init__(self, scenario: Scenario, runtime: str, folder: Path | None) -> None:
+        self._writer = RunWriter(folder, scenario, runtime) if folder else None
+        self._unwritten = LIGHTPATH_EVENTS if scenario.log == "summary" else frozenset()
+        self.replay = Replay(scenario, runtime)
+        self.namer = Namer(self.replay.world)
+        # What nodes had counted when their earlier lives ended.
+        self._retired: dict[int, Counters] = defaultdict(dict)
+
+    def record(self, event: Event) -> None:
+        if "node" in event:
+            self.namer.event(event)
+        self.replay.feed(event)
+        if self._writer and event["event"] not in self._unwritten:
+            self._writer.write(event)
+
+    def retire(self, node: int, counters: Counters) -> None:
+        self._retired[node] = _combined(self._retired[node], counters)
+        self._retired[node].pop("database", None)
+
+    def record_counters(self, live: Mapping[int, Counters], by_node: bool) -> None:
+        names, ledger = self.replay.world.names, self.replay.ledger
+        nodes = {name: _combined(self._retired[node], live.get(node, {})) for node, name in enumerate(names)}
+        fields: dict[str, Any] = {"totals": _combined(*nodes.values())}
+        if by_node:
+            fields["nodes"] = nodes
+        if self._unwritten:
+            fields |= {"lightpaths": ledger.summary(), "violations": ledger.violations()}
+        self.record({"t": self.replay.now, "event": "counters", **fields})
+
+    def flush(self) -> None:
+        if self._writer:
+            self._writer.flush()
+
+    def close(self) -> None:
+        if self._writer:
+            self._writer.close()
+
+
+def _combined(*parts: Counters) -> Counters:
+    total: Counter[str] = Counter()
+    for part in parts:
+        total.update(part)
+    if "max_bytes" in total:
+        return dict(total) | {"max_bytes": max(part.get("max_bytes", 0) for part in parts)}
+    return dict(total)

@@ -1,0 +1,155 @@
+"""The run folder: run.json, which says what was run, and events.jsonl, which says what happened."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime
+from importlib.metadata import PackageNotFoundError, version
+from itertools import count
+from pathlib import Path
+
+from emulator.errors import InputError, SkerryError
+from emulator.scenario import Scenario, scenario_from_data, scenario_to_data
+from protocol.context import Event
+
+FORMAT = 1
+HEADER = "run.json"
+EVENTS = "events.jsonl"
+
+_to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False).encode
+
+
+def skerry_version() -> str:
+    try:
+        return version("skerry")
+    except PackageNotFoundError:
+        return "unknown"
+
+
+def fresh_folder(label: str, parent: Path = Path("runs")) -> Path:
+    """Make a folder that is named for the time and the label, and that no other run can also get."""
+    stem = f"{datetime.now():%Y%m%d-%H%M%S}-{re.sub(r'[^A-Za-z0-9_-]+', '-', label).strip('-')[:40] or 'run'}"
+    with _creating(parent):
+        parent.mkdir(parents=True, exist_ok=True)
+        for attempt in count(1):
+            folder = parent / (stem if attempt == 1 else f"{stem}-{attempt}")
+            with suppress(FileExistsError):
+                folder.mkdir()
+                break
+    return folder
+
+
+def check_unused(folder: Path) -> None:
+    with _creating(folder):
+        if any((folder / name).exists() for name in (HEADER, EVENTS)):
+            raise InputError(f"{folder} already holds a run, which is left as it is. Choose another --out.")
+
+
+@contextmanager
+def _creating(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot make a run folder here ({error.strerror}). Choose another --out."
+        ) from None
+
+
+class RunWriter:
+    def __init__(self, folder: Path, scenario: Scenario, runtime: str) -> None:
+        self.folder = folder
+        header = {
+            "format": FORMAT,
+            "version": skerry_version(),
+            "runtime": runtime,
+            "seed": scenario.seed,
+            "scenario": scenario_to_data(scenario),
+        }
+        text = json.dumps(header, ensure_ascii=False, indent=1) + "\n"
+        with _creating(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            check_unused(folder)
+            # Exclusive, so that of two labs given one folder only the first goes on.
+            self._events = (folder / EVENTS).open("x", encoding="utf-8", newline="\n")
+            draft = folder / f"{HEADER}.part"
+            draft.write_text(text, encoding="utf-8")
+            draft.rename(folder / HEADER)
+        self._is_broken = False
+
+    def write(self, event: Event) -> None:
+        if not self._is_broken:
+            try:
+                self._events.write(_to_json(event) + "\n")
+            except OSError as error:
+                raise self._failure(error) from None
+
+    def flush(self) -> None:
+        if not self._is_broken:
+            try:
+                self._events.flush()
+            except OSError as error:
+                raise self._failure(error) from None
+
+    def close(self) -> None:
+        try:
+            self.flush()
+        finally:
+            with suppress(OSError):
+                self._events.close()
+
+    def _failure(self, error: OSError) -> SkerryError:
+        self._is_broken = True
+        return SkerryError(
+            f"{self.folder / EVENTS}: cannot write the log ({error.strerror}), so the run was stopped. What was "
+            "logged is readable. Free some space, choose another --out, or set log: summary."
+        )
+
+
+@dataclass(frozen=True)
+class RunFolder:
+    path: Path
+    runtime: str
+    scenario: Scenario
+
+    def events(self) -> Iterator[tuple[int, Event]]:
+        """Each event with its line number. A last line that is still being written, or was cut off, is left out."""
+        path = self.path / EVENTS
+        try:
+            with path.open("rb") as lines:
+                for number, line in enumerate(lines, start=1):
+                    try:
+                        event = json.loads(line)
+                    except (ValueError, RecursionError):
+                        if not line.endswith(b"\n") or not line.strip():
+                            continue
+                        event = None
+                    if not isinstance(event, dict):
+                        raise self.damaged(number)
+                    yield number, event
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}. Copy the whole run folder.") from None
+
+    def damaged(self, line: int) -> InputError:
+        return InputError(
+            f"{self.path / EVENTS}, line {line}: this is not an event of this run. Restore the file from a copy."
+        )
+
+
+def open_run(folder: Path) -> RunFolder:
+    path = folder / HEADER
+    try:
+        header = json.loads(path.read_bytes())
+        stored_format, runtime, data = header["format"], header["runtime"], dict(header["scenario"])
+    except OSError:
+        raise InputError(
+            f"{folder} has no readable {HEADER}. Name the folder that `skerry run` printed."
+        ) from None
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(f"{path} is damaged, or not a Skerry run. Restore it from a copy.") from None
+    if stored_format != FORMAT:
+        raise InputError(
+            f"{path} has format {stored_format}, and this Skerry reads {FORMAT}. Upgrade Skerry."
+        )
+    return RunFolder(folder, str(runtime), scenario_from_data(data, str(path)))

@@ -1,0 +1,1 @@
+"""Where nodes run: as objects under a simulated clock, or as processes and containers."""

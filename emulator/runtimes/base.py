@@ -1,0 +1,89 @@
+"""What the orchestrator needs from a place to run nodes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+from node.config import NodeConfig, Order
+from protocol.context import Event
+
+# A node's number and one of its ports.
+Plug = tuple[int, int]
+Counters = dict[str, float]
+
+
+class Observer(Protocol):
+    """The orchestrator, as a runtime sees it."""
+
+    def on_event(self, event: Event) -> None:
+        """Takes every event, in order of time."""
+
+    def on_instant_end(self) -> None:
+        """No more events will come for the time that the log has reached."""
+
+    def on_idle(self) -> None:
+        """Called several times a second of real time."""
+
+    def on_death(self, node: int, error: str) -> None: ...
+
+    def on_return(self, node: int) -> None:
+        """A node that died unasked can run again: its container is back."""
+
+
+class Runtime(ABC):
+    name: str
+    is_virtual = False
+    observer: Observer
+
+    @property
+    @abstractmethod
+    def now(self) -> float:
+        """Seconds since the lab began, which is when its first nodes were booted."""
+
+    async def open(self) -> None:  # noqa: B027
+        """Acquire what the runtime needs. `close` follows, even if this fails."""
+
+    @abstractmethod
+    async def prepare(self, ports: dict[int, int]) -> None:
+        """Make nodes ready to boot, given the number of ports of each."""
+
+    @abstractmethod
+    async def wire(self, cables: Sequence[tuple[Plug, Plug]]) -> None:
+        """Join ports. An end whose node is dead is joined when it is wired again."""
+
+    @abstractmethod
+    def boot(self, configs: Sequence[NodeConfig]) -> None: ...
+
+    @abstractmethod
+    def kill(self, node: int) -> None: ...
+
+    @abstractmethod
+    def order(self, node: int, order: Order) -> None: ...
+
+    @abstractmethod
+    def log(self, event: Event) -> None:
+        """Put an event of the orchestrator's own into the log."""
+
+    @abstractmethod
+    def call_at(self, time_s: float, action: Callable[[], None]) -> None: ...
+
+    @abstractmethod
+    async def wait(self, until_s: float, condition: Callable[[], bool], is_urgent: bool = True) -> bool:
+        """Let the lab run until the condition holds, or else until the time. Says which.
+
+        The condition is about the log, and is tested only when the observer has seen all that came before the call.
+        """
+
+    @abstractmethod
+    async def sync(self) -> None:
+        """Give the observer every event up to now."""
+
+    @abstractmethod
+    async def show(self, node: int, topic: str) -> list[dict[str, Any]]: ...
+
+    @abstractmethod
+    def counters(self) -> dict[int, Counters]:
+        """Those of each live node, as of the last `sync`."""
+
+    async def close(self) -> None:  # noqa: B027
+        """Leave nothing running."""

@@ -1,0 +1,215 @@
+"""The keys of a scenario, with their defaults and bounds. docs/scenarios.md describes each."""
+
+from math import log
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
+
+from emulator.errors import suggest
+from emulator.scenario.units import Duration, Period, parse_duration, write_duration
+from emulator.topology import Topology, topology_to_data
+from protocol.messages import MAX_PRIORITIES, MAX_WAVELENGTHS
+
+Positive = Annotated[float, Field(gt=0, le=1e12)]
+NonNegative = Annotated[float, Field(ge=0, le=1e12)]
+Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_defaults(cls, data: Any) -> Any:
+        return {} if data is None else data
+
+
+def _listed(value: object) -> object:
+    return [] if value is None else [value] if isinstance(value, str) else value
+
+
+class Reach(Section):
+    hops: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    km: Positive | None = None
+    loss_db: Positive | None = None
+    rate: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = ()
+
+
+class Optics(Section):
+    wavelengths: Annotated[int, Field(ge=1, le=MAX_WAVELENGTHS)] = 40
+    fibers: Annotated[int, Field(ge=1, le=255)] = 1
+    conversion: Literal["none", "full"] = "none"
+    spacing_ghz: Annotated[float, Field(ge=6.25, le=200)] = 50.0
+
+
+class Routing(Section):
+    protocol: Literal["sa-lsa", "ti-lsa", "ti-delta"] = "ti-delta"
+    weights: Literal["hops", "km", "load", "thwr"] = "hops"
+    avoid_full: bool = True
+    k: Annotated[int, Field(ge=1, le=64)] = 1
+    alpha: Positive = 100.0
+    beta: Positive = 85.0
+
+    @model_validator(mode="after")
+    def _check_weights(self) -> Self:
+        if not self.alpha * log(2) < self.beta < self.alpha:
+            raise ValueError(
+                f"beta must lie between alpha·ln 2 and alpha: above {self.alpha * log(2):.4g} and below {self.alpha:g}"
+            )
+        return self
+
+
+class Lazy(Section):
+    policy: Literal["all", "threshold", "exponential", "fibonacci", "relative", "count"] = "fibonacci"
+    threshold: Annotated[int, Field(ge=0, le=10**6)] = 5
+    skip_repeats: bool = False
+    share: Annotated[float, Field(gt=0, le=1)] = 0.1
+    changes: Annotated[int, Field(ge=1, le=10**9)] = 5
+
+
+class Signaling(Section):
+    flagging: Literal["none", "af", "ff", "rf", "intent"] = "intent"
+    levels: Annotated[int, Field(ge=1, le=MAX_PRIORITIES)] = 2
+    expiry: Duration = 0.01
+    hold: Duration = 1e-5
+    assignment: Literal["random", "first-fit"] = "random"
+    retries: Annotated[int, Field(ge=0, le=64)] = 0
+    restore: bool = True
+    refresh: Period = 30.0
+
+
+class Timers(Section):
+    hello: Period = 1.0
+    # With one, every Hello would race the dead timer.
+    dead_hellos: Annotated[int, Field(ge=2, le=10**6)] = 3
+    parse: Duration = 0.0
+    flood: Duration = 0.0
+    retransmit: Period = 0.1
+
+    @property
+    def dead_s(self) -> float:
+        return self.hello * self.dead_hellos
+
+
+def _parse_delay(value: object) -> float | Literal["fiber"]:
+    try:
+        return "fiber" if value in ("fiber", "fibre") else parse_duration(value)
+    except ValueError as error:
+        raise ValueError(f"{error}; or write 'fiber' for 5us per km") from None
+
+
+class Channel(Section):
+    delay: Annotated[
+        float | Literal["fiber"],
+        PlainValidator(_parse_delay),
+        PlainSerializer(lambda delay: delay if delay == "fiber" else write_duration(delay)),
+    ] = "fiber"
+    jitter: Duration = 0.0
+    loss: Annotated[float, Field(ge=0, le=1)] = 0.0
+    duplicate: Annotated[float, Field(ge=0, le=1)] = 0.0
+    processing: Duration = 0.0
+
+
+class PlantFigures(Section):
+    """What can be set for the whole plant and for one link. None leaves it to the next more general source."""
+
+    span_km: Annotated[float, Field(ge=1, le=1000)] | None = None
+    fiber: Literal["SSMF", "NZDSF", "PSCF"] | None = None
+    loss_db_per_km: Annotated[float, Field(ge=0, le=100)] | None = None
+    dispersion_ps_nm_km: Annotated[float, Field(ge=0.01, le=1000)] | None = None
+    pmd_ps_sqrt_km: Annotated[float, Field(ge=0, le=100)] | None = None
+    gamma_per_w_km: Annotated[float, Field(ge=0, le=1000)] | None = None
+    noise_figure_db: Annotated[float, Field(ge=-10, le=50)] | None = None
+    launch_dbm: Annotated[float, Field(ge=-50, le=30)] | None = None
+    node_penalty_db: Annotated[float, Field(ge=0, le=100)] | None = None
+
+
+class LinkPlant(PlantFigures):
+    a: Name
+    b: Name
+
+
+class Plant(PlantFigures):
+    baud_gbd: Annotated[float, Field(ge=1, le=200)] = 32.0
+    links: tuple[LinkPlant, ...] = ()
+
+
+class Noise(Section):
+    loss_db: Annotated[float, Field(ge=0, le=100)] = 0.0
+    cd_ps_nm: NonNegative = 0.0
+    pmd_ps: NonNegative = 0.0
+    osnr_db: Annotated[float, Field(ge=0, le=100)] = 0.0
+
+
+class Threshold(Section):
+    loss_db: NonNegative = 0.1
+    cd_ps_nm: NonNegative = 10.0
+    pmd_ps: NonNegative = 0.1
+    osnr_db: NonNegative = 0.1
+
+
+class MiniLab(Section):
+    period: Period = 1.0
+    threshold: Threshold = Field(default_factory=Threshold)
+    noise: Noise = Field(default_factory=Noise)
+
+
+class Mode(Section):
+    osnr_db: Annotated[float, Field(ge=-50, le=100)]
+    cd_ps_nm: Positive
+    pmd_ps: Positive
+
+
+# docs/physics.md gives the reasoning behind each figure.
+def _default_modes() -> dict[str, Mode]:
+    return {
+        "10G": Mode(osnr_db=6.0, cd_ps_nm=200_000, pmd_ps=50),
+        "100G": Mode(osnr_db=12.5, cd_ps_nm=80_000, pmd_ps=30),
+        "200G": Mode(osnr_db=19.5, cd_ps_nm=40_000, pmd_ps=20),
+        "400G": Mode(osnr_db=23.0, cd_ps_nm=20_000, pmd_ps=10),
+    }
+
+
+class Traffic(Section):
+    # None means 8 for uniform traffic, and leaves a demand table's Erlangs as they stand.
+    erlangs_per_node: Positive | None = None
+    holding: Period = 0.1
+    requests: Annotated[int, Field(ge=1, le=10**10)] = 50_000
+    warmup: Annotated[int, Field(ge=0, le=10**10)] = 0
+    demands: tuple[tuple[Name, Name, NonNegative], ...] | None = None
+    rate: Name | None = None
+
+
+class Scenario(Section):
+    topology: Annotated[InstanceOf[Topology], PlainSerializer(topology_to_data)]
+    seed: Annotated[int, Field(ge=-(2**63), lt=2**63)] = 1
+    reach: Reach = Field(default_factory=Reach)
+    optics: Optics = Field(default_factory=Optics)
+    routing: Routing = Field(default_factory=Routing)
+    lazy: Lazy = Field(default_factory=Lazy)
+    signaling: Signaling = Field(default_factory=Signaling)
+    timers: Timers = Field(default_factory=Timers)
+    channel: Channel = Field(default_factory=Channel)
+    plant: Plant = Field(default_factory=Plant)
+    minilab: MiniLab = Field(default_factory=MiniLab)
+    modes: dict[Name, Mode] = Field(default_factory=_default_modes)
+    traffic: Traffic | None = None
+    log: Literal["events", "summary", "messages"] = "events"
+    script: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+
+    def check_rate(self, rate: str | None) -> None:
+        """Raises ValueError unless nodes keep an island for the rate."""
+        if rate is not None and rate not in self.modes:
+            raise ValueError(f"unknown rate {rate!r}. {suggest(rate, self.modes)}")
+        if rate is not None and rate not in self.reach.rate:
+            wanted = ", ".join((*self.reach.rate, rate))
+            raise ValueError(f"nodes keep no island for {rate}. Set reach.rate to [{wanted}]")

@@ -1,0 +1,58 @@
+"""Durations, which always carry a unit."""
+
+import re
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, PlainSerializer
+
+NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+# Ten years: far past any study, and well short of where a float stops resolving microseconds.
+LONGEST_S = 3.2e8
+
+_SECONDS = {
+    "ns": "1e-9",
+    "us": "1e-6",
+    "µs": "1e-6",
+    "μs": "1e-6",
+    "ms": "1e-3",
+    "s": "1",
+    "min": "60",
+    "h": "3600",
+}
+_DURATION = re.compile(rf"({NUMBER})\s*({'|'.join(_SECONDS)})")
+
+
+def parse_duration(value: object) -> float:
+    text = str(value).strip()
+    if text in ("0", "0.0"):
+        return 0.0
+    if not (match := _DURATION.fullmatch(text)):
+        raise ValueError(
+            f"{text!r} is not a duration. Give a number from 0 up and a unit: 10us, 250ms, 3s, 5min, 1h"
+        )
+    seconds = float(Decimal(match[1]) * Decimal(_SECONDS[match[2]]))
+    if seconds > LONGEST_S:
+        raise ValueError(f"{text!r} is longer than ten years. Give a shorter time")
+    return seconds
+
+
+def format_duration(seconds: float) -> str:
+    """For people: three or four figures, in the unit that suits."""
+    if seconds >= 1:
+        return f"{seconds:,.3f} s"
+    return f"{seconds * 1000:.2f} ms" if seconds >= 1e-4 or not seconds else f"{seconds * 1000:.4f} ms"
+
+
+def _check_period(seconds: float) -> float:
+    if seconds < 1e-6:
+        raise ValueError("this time must be 1us or more")
+    return seconds
+
+
+def write_duration(seconds: float) -> str:
+    return f"{seconds!r}s"
+
+
+Duration = Annotated[float, BeforeValidator(parse_duration), PlainSerializer(write_duration)]
+Period = Annotated[Duration, AfterValidator(_check_period)]
