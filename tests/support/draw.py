@@ -1,0 +1,139 @@
+"""Random scenarios from a seed: a network, a channel that misbehaves, and faults in quick succession."""
+
+from itertools import combinations
+from random import Random
+
+PROTOCOLS = ("sa-lsa", "ti-lsa", "ti-delta")
+RATES = ["100G", "200G", "400G"]
+
+
+def draw_links(random, least=4, most=9):
+    """A connected network. Few distinct lengths make ties, and paths that end exactly at a limit."""
+    names = [f"n{number}" for number in range(random.randint(least, most))]
+    pairs = {(random.choice(names[:position]), name) for position, name in enumerate(names) if position}
+    pairs |= set(random.sample(list(combinations(names, 2)), random.randint(0, len(names))))
+    return [[a, b, random.choice((0, 50, 100, 100, 200, 300, 450))] for a, b in sorted(pairs)]
+
+
+def draw_reach(random):
+    limits = {
+        "hops": random.randint(1, 5),
+        "km": random.choice((300, 500, 800)),
+        "loss_db": random.choice((70, 120)),
+    }
+    reach = {key: limit for key, limit in limits.items() if random.random() < 0.45}
+    if random.random() < 0.35:
+        reach["rate"] = random.sample(RATES, random.randint(1, 3))
+    return reach
+
+
+def draw_faults(random, links, pause_scale_s, heal=False):
+    names = sorted({name for link in links for name in link[:2]})
+    steps, worn = [], set()
+    for _ in range(random.randint(1, 12)):
+        a, b, _ = random.choice(links)
+        cable, node = f"{a} {b}", random.choice(names)
+        changes = [f"perf {cable} {change}" for change in _perf_changes(random)]
+        step = random.choice(
+            [
+                f"link-down {cable}",
+                f"link-down {cable} silent",
+                f"link-up {cable}",
+                f"node-down {node}",
+                *changes,
+            ]
+        )
+        steps.append(step)
+        if step.startswith("perf"):
+            worn.add(cable)
+        # Undoing a fault at once, or soon, is what makes races.
+        undoing = {
+            "link-down": f"link-up {cable}",
+            "node-down": f"node-up {node}",
+            "perf": f"perf {cable} reset",
+        }
+        if step.split()[0] in undoing and random.random() < 0.5:
+            steps.insert(random.randint(len(steps), len(steps) + 2), undoing[step.split()[0]])
+        if len(steps) > 2 and random.random() < 0.3:
+            steps.insert(random.randrange(len(steps)), steps.pop(random.randrange(len(steps))))
+    script = []
+    for step in steps:
+        script.append(step)
+        if random.random() < 0.7:
+            script.append(f"wait {pause_scale_s * 10 ** random.uniform(-3.5, 0.7):.6f}s")
+    if heal:
+        script += [f"node-up {name}" for name in names] + [f"link-up {a} {b}" for a, b, _ in links]
+        script += [f"perf {cable} reset" for cable in sorted(worn)]
+    return script
+
+
+def _perf_changes(random):
+    yield f"loss=+{random.choice((3, 10, 40))}dB"
+    # Some figures better and some worse: perf-unknown.
+    yield f"osnr={random.choice((18, 26, 45))}dB cd={random.choice((0, 9000, 30000))} pmd={random.choice((0, 7, 15))}"
+
+
+def draw_flooding_case(seed, protocol):
+    random = Random(f"flooding/{seed}")
+    links = draw_links(random)
+    flood_s = random.choice((0, 0, 0.05, 2))
+    return {
+        "topology": {"links": links},
+        "seed": seed,
+        "reach": draw_reach(random),
+        "routing": {"protocol": protocol},
+        "plant": {"node_penalty_db": random.choice((0, 1))},
+        "minilab": {"threshold": dict.fromkeys(("loss_db", "cd_ps_nm", "pmd_ps", "osnr_db"), 0)},
+        "timers": {"flood": f"{flood_s}s", "parse": random.choice(("0s", "0s", "5ms")), "dead_hellos": 4},
+        "channel": {
+            "loss": random.choice((0, 0.05, 0.2)),
+            "duplicate": random.choice((0, 0.2)),
+            "jitter": random.choice(("0s", "2ms", "50ms")),
+        },
+        "script": draw_faults(random, links, 1 + flood_s),
+    }
+
+
+def draw_traffic_case(seed):
+    """Every scheme and setting, with traffic running through the faults, and a network that heals."""
+    random = Random(f"traffic/{seed}")
+    case = draw_flooding_case(seed, random.choice(PROTOCOLS))
+    links = case["topology"]["links"]
+    for link in links:
+        link.append(random.choice((1, 1, 2)))
+    case["topology"]["links"] = [dict(zip(("a", "b", "km", "fibers"), link, strict=True)) for link in links]
+    case["optics"] = {
+        "wavelengths": random.choice((1, 3, 8, 40)),
+        "conversion": random.choice(("none", "none", "full")),
+    }
+    case["routing"] |= {
+        "weights": random.choice(("hops", "km", "load", "thwr")),
+        "avoid_full": random.random() < 0.7,
+        "k": random.choice((1, 1, 3)),
+    }
+    case["lazy"] = {
+        "policy": random.choice(("all", "threshold", "exponential", "fibonacci", "relative", "count")),
+        "threshold": random.choice((0, 2, 5)),
+        "skip_repeats": random.random() < 0.3,
+    }
+    case["signaling"] = {
+        "flagging": random.choice(("none", "af", "ff", "rf", "intent")),
+        "levels": random.choice((1, 2, 5)),
+        "assignment": random.choice(("random", "first-fit")),
+        "retries": random.choice((0, 0, 2)),
+        "restore": random.random() < 0.8,
+        "refresh": random.choice(("30s", "200ms")),
+    }
+    case["channel"]["processing"] = random.choice(("0s", "10us"))
+    case["minilab"] = random.choice(({}, {"threshold": {"osnr_db": 0.5}, "noise": {"osnr_db": 0.2}}))
+    case["traffic"] = {
+        "erlangs_per_node": random.choice((1, 4)),
+        "holding": random.choice(("30ms", "300ms")),
+        "requests": 80,
+    }
+    a, b = random.choice(links)[0], links[-1][1]
+    faults = draw_faults(random, [link[:3] for link in links], 0.2, heal=True)
+    case["script"] = (
+        [f"connect {a} {b} as=kept", *faults, "wait converged", "release kept"] if a != b else faults
+    )
+    return case
