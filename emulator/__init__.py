@@ -6,14 +6,20 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from emulator.api import describe_topology, report, run
     from emulator.errors import InputError, SkerryError
+    from emulator.standing.finding import attach
+    from emulator.standing.lab import Lab
+    from emulator.standing.local import up
     from protocol.lazy_model import lazy_model
 
-__all__ = ["InputError", "SkerryError", "describe_topology", "lazy_model", "report", "run"]
+__all__ = ["InputError", "Lab", "SkerryError", "attach", "describe_topology", "lazy_model", "report", "run", "up"]
 
 # Each name is imported on first use, so that a command pays only for what it needs.
 _HOMES = {
     "InputError": "emulator.errors",
+    "Lab": "emulator.standing.lab",
     "SkerryError": "emulator.errors",
+    "attach": "emulator.standing.finding",
+    "up": "emulator.standing.local",
     "lazy_model": "protocol.lazy_model",
 }
 

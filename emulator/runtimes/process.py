@@ -39,13 +39,16 @@ class ProcessRuntime(LiveRuntime):
             await stop_launcher(self._launcher)
 
 
+def child_environment() -> dict[str, str]:
+    """With `python -P`, this keeps a folder named `node` in the user's directory from being imported."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+
+
 def start_launcher(address: tuple[str, int], secret: str) -> "subprocess.Popen[bytes]":
     """In a session of its own, so that Ctrl-C reaches only the orchestrator, which then stops it in order."""
-    # -P and the explicit path keep a folder named `node` in the user's directory from being imported.
-    path = os.pathsep.join(filter(None, sys.path))
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "node.launcher", address[0], str(address[1])],
-        env=os.environ | {SECRET_VARIABLE: secret, "PYTHONPATH": path},
+        env=child_environment() | {SECRET_VARIABLE: secret},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         start_new_session=True,
