@@ -199,7 +199,7 @@ class YamlReader:
 def write_yaml(data: object) -> str:
     """Block style, with each mapping of scalars in a list on one line.
 
-    The library's dumper takes most of a minute and a gigabyte for a large network, and leaves 1e3 and 089 bare.
+    The library's dumper leaves 1e3 and 089 bare, which YAML 1.2 readers take for numbers.
     """
     return "".join(f"{line}\n" for line in _block(data))
 

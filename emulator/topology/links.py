@@ -79,20 +79,20 @@ def merge_edges(
 
 
 def settle_directions(edges: list[Edge], warnings: list[str]) -> None:
-    """For tables, which cannot say whether they are directed: they are if every row has its reverse."""
+    """For files that cannot say whether they are directed: they are if every edge has its reverse."""
     rows = Counter((edge.a, edge.b) for edge in edges if edge.a != edge.b)
     mirrored = [(a, b) for a, b in rows if a < b and (b, a) in rows]
     if len(mirrored) > 1 and all(rows[b, a] == count for (a, b), count in rows.items()):
         for edge in edges:
             edge.directed = True
         warnings.append(
-            "Every link is listed in both directions, so each two rows were read as one fibre pair. "
-            "For parallel fibres, repeat a row with its nodes in the same order."
+            "Every link is listed in both directions, so each two entries were read as one fibre pair. "
+            "For parallel fibres, repeat an entry with its nodes in the same order."
         )
     elif mirrored:
         warnings.append(
-            f"Counted both rows as fibre pairs on {counted(len(mirrored), 'link')} listed in both directions "
-            f"({some([f'{a} to {b}' for a, b in mirrored[:4]])}). Remove one row if they are the same fibres."
+            f"Counted both entries as fibre pairs on {counted(len(mirrored), 'link')} listed in both directions "
+            f"({some([f'{a} to {b}' for a, b in mirrored[:4]])}). Remove one if they are the same fibres."
         )
 
 

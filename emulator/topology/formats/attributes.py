@@ -83,6 +83,17 @@ def named_unit(name: object) -> float:
     return KM_PER_UNIT[name.lower()]
 
 
+def unit_attribute(graph: object) -> dict[str, Any]:
+    """A unit of length that a graph states once, as an attribute for each of its edges."""
+    attributes = graph if isinstance(graph, dict) else {}
+    units = (
+        value
+        for name, value in attributes.items()
+        if role_of(name) == "unit" and len(heading_words(name)) > 1
+    )
+    return {"length_unit": unit} if (unit := next(units, None)) else {}
+
+
 def refuse_unit_in_title(text: str, first_line: int, draft: Draft) -> None:
     """Bare lengths are km. A remark above them that speaks of another unit makes them ambiguous."""
     for line, remark in enumerate(text.split("\n", first_line - 1)[: first_line - 1], 1):

@@ -10,13 +10,15 @@ from typing import Any
 from emulator.files.limits import MAX_DEPTH, TOO_DEEP
 from emulator.files.text import line_at, quoted
 from emulator.topology.draft import Draft
-from emulator.topology.formats.attributes import add_edge, add_node
+from emulator.topology.formats.attributes import add_edge, add_node, unit_attribute
 from emulator.topology.model import Topology
 
 _GAP = r"(?:\s++|#[^\n]*+)*+"
+# Quotes inside a string should be &quot;, but are forgiven when the string ends its line.
+_STRING = r'"([^"]*+(?="(?:[\s\]]|\Z))|[^\n]*(?="[ \t]*+\n))"'
 # A closing bracket, or a key with its value; anything else lands in the last group.
 _STATEMENT = re.compile(
-    rf'{_GAP}(?:(\])|([^\W\d][\w.:-]*+){_GAP}(?:(\[)|"([^"]*+)"(?=[\s\]]|\Z)|([^\s\[\]"]++))|(\S[^\n]*+|\Z))'
+    rf'{_GAP}(?:(\])|([^\W\d][\w.:-]*+){_GAP}(?:(\[)|{_STRING}|([^\s\[\]"]++))|(\S[^\n]*+|\Z))'
 )
 _ENTITY = re.compile(r"&(?:#\d{1,7}|#[xX][0-9a-fA-F]{1,6}|\w{2,30});")
 
@@ -54,9 +56,10 @@ def read_gml(text: str, source: str, name: str) -> Topology:
     sure = "stats" not in graph
     for node in _blocks(graph, "node", draft):
         add_node(draft, _required(node, "id", draft), node, node.offset, sure)
+    unit = unit_attribute(graph)
     for edge in _blocks(graph, "edge", draft):
         ends = _required(edge, "source", draft), _required(edge, "target", draft)
-        add_edge(draft, ends, edge, edge.offset, graph.get("directed") == "1")
+        add_edge(draft, ends, unit | edge, edge.offset, graph.get("directed") == "1")
     return draft.finish(graph.offset)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from emulator.files.text import quoted
 from emulator.files.xml_syntax import Element
 from emulator.topology.draft import Draft
-from emulator.topology.formats.attributes import add_edge, add_node, role_of
+from emulator.topology.formats.attributes import add_edge, add_node, role_of, unit_attribute
 from emulator.topology.model import Topology
 
 
@@ -46,6 +46,7 @@ def read_graphml(root: Element, draft: Draft) -> Topology:
     draft.name = about.get("skerry_name", draft.name)
     draft.warnings += about.get("skerry_warnings", "").splitlines()
     directed = graphs[0].attributes.get("edgedefault") == "directed"
+    unit = unit_attribute(about)
     items = list(_items(graphs[0]))
     for item in items:
         if item.tag == "node":
@@ -56,7 +57,7 @@ def read_graphml(root: Element, draft: Draft) -> Topology:
         if item.tag == "edge":
             ends = _required(item, "source", draft), _required(item, "target", draft)
             one_way = item.attributes.get("directed", "true" if directed else "false") in ("true", "1")
-            add_edge(draft, ends, keys.attributes_of(item), item.line, one_way)
+            add_edge(draft, ends, unit | keys.attributes_of(item), item.line, one_way)
     return draft.finish(graphs[0].line)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from emulator.files.text import quoted
 from emulator.topology.draft import Draft
-from emulator.topology.formats.attributes import add_edge, add_node
+from emulator.topology.formats.attributes import add_edge, add_node, unit_attribute
 from emulator.topology.model import Topology
 from emulator.topology.values import ItemError, to_flag
 
@@ -27,10 +27,11 @@ def read_node_link(data: dict[str, Any], draft: Draft) -> Topology:
     for index, node in enumerate(nodes):
         node_id = node.get("id") if has_ids else node.get("name") if by_name else index
         add_node(draft, node_id, node, ("nodes", index))
+    unit = unit_attribute(data.get("graph"))
     for index, edge in enumerate(edges):
         if "source" not in edge or "target" not in edge:
             raise draft.error((key, index), "this link needs both a 'source' and a 'target'.")
-        add_edge(draft, (edge["source"], edge["target"]), edge, (key, index), directed)
+        add_edge(draft, (edge["source"], edge["target"]), unit | edge, (key, index), directed)
     by_position = any("pos" in node for node in nodes) and any(edge.km is None for edge in draft.edges)
     topology = draft.finish(())
     if by_position and any(node.latitude is not None for node in topology.nodes):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from emulator.files.text import quoted
 from emulator.topology.draft import Draft
 from emulator.topology.geography import Position
-from emulator.topology.links import Edge
+from emulator.topology.links import Edge, settle_directions
 from emulator.topology.model import Topology
 from emulator.topology.values import ItemError, to_name, to_number
 
@@ -39,6 +39,7 @@ def read_sndlib_native(text: str, source: str, name: str) -> Topology:
             "there is no LINKS section. The file is cut off, or is an SNDlib model or solution; "
             "give the network.",
         )
+    settle_directions(draft.edges, draft.warnings)
     return draft.finish(1)
 
 
@@ -57,6 +58,7 @@ def read_sndlib_xml(root: "Element", draft: Draft) -> Topology:
                 link.line, f"link {quoted(link.attributes.get('id'))} needs <source> and <target>."
             )
         _add_link(draft, link.line, a.text, b.text)
+    settle_directions(draft.edges, draft.warnings)
     return draft.finish(root.line)
 
 

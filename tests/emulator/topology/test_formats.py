@@ -80,6 +80,21 @@ def test_uneven_and_one_way_edges_are_reported(load, sample):
     assert warned(topology, "missing direction to 1 link")
 
 
+def test_a_unit_stated_for_the_whole_graph_applies(load, sample):
+    topology = load(sample("node_link.json").replace('"graph": {}', '"graph": {"distance_unit": "m"}'))
+    assert [link.km for link in topology.links] == [0.15, 0.07]
+
+
+def test_gml_forgives_quotes_inside_a_label(load):
+    assert load('graph [ node [ id 0\nlabel "The "Hub", AT&T"\n] ]').nodes == (Node('The "Hub", AT&T'),)
+
+
+def test_sndlib_links_listed_both_ways_are_one_fibre_pair(load, sample):
+    topology = load(sample("sndlib.txt").replace("LINKS (", "LINKS (\nL3 ( B A )\nL4 ( C B )"))
+    assert [link.fibers for link in topology.links] == [1, 1]
+    assert warned(topology, "both directions")
+
+
 def test_a_weight_is_not_taken_for_a_length(load, sample):
     topology = load(sample("node_link.json").replace("distance", "weight"))
     assert [link.km for link in topology.links] == [DEGREE_KM, 100]

@@ -39,7 +39,7 @@ def test_names_stay_text_and_are_composed(load):
     ("text", "fibers", "warning"),
     [
         ("a,b,km\nA,B,5\nA,B,6\n", [2], "longest length"),
-        ("a,b,km\nA,B,5\nB,A,5\nB,C,5\n", [2, 1], "Counted both rows"),
+        ("a,b,km\nA,B,5\nB,A,5\nB,C,5\n", [2, 1], "Counted both entries"),
         ("a,b,km\nA,B,5\nB,A,5\nB,C,5\nC,B,5\n", [1, 1], "Every link is listed in both directions"),
         ("a,b,km,fibres\nA,B,5,3\nC,,,\n", [3], "1 isolated node"),
         ("a,b,km\nA,B,\nB,C,\n", [1, 1], "stands in on 2 links"),
