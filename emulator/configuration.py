@@ -35,7 +35,7 @@ class Configurator:
         return config.NodeConfig(
             node=number,
             seed=f"{self._scenario.seed}/{number}/{life}",
-            settings=self._settings,
+            settings=self._settings._replace(place=self._world.layout.place(name)),
             ports=tuple(self.port(name, port) for port in range(len(self._world.ports[name]))),
             channel=self._channel,
             instruments=self._instruments,
@@ -58,11 +58,13 @@ def _settings(scenario: Scenario) -> settings.Settings:
     return settings.Settings(
         reach=Reach(reach.hops, reach.km, reach.loss_db, modes),
         timers=settings.Timers(timers.hello, timers.dead_s, timers.parse, timers.flood, timers.retransmit),
-        routing=settings.Routing(*(getattr(routing, key) for key in settings.Routing._fields)),
+        routing=settings.Routing(
+            *(getattr(routing, key.removesuffix("_s")) for key in settings.Routing._fields)
+        )._replace(rtri_s=routing.rtri or 0.0, algorithm=scenario.algorithm),
         lazy=settings.Lazy(**dict(scenario.lazy)),
         signaling=settings.Signaling(
             *(getattr(signaling, key.removesuffix("_s")) for key in settings.Signaling._fields)
         ),
         wavelengths=scenario.optics.wavelengths,
-        converts=scenario.optics.conversion == "full",
+        converts=scenario.converts,
     )

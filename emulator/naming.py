@@ -21,9 +21,13 @@ class Namer:
         self._names = world.names
         self._translators: dict[str, Callable[[Any], object]] = {
             "lightpath": lightpath_id,
-            **dict.fromkeys(("neighbor", "from", "to"), self._name),
-            **dict.fromkeys(("link", "route"), self._path),
-            **dict.fromkeys(("added", "removed", "changed"), lambda links: list(map(self._path, links))),
+            **dict.fromkeys(("neighbor", "from", "to", "leader"), self._name),
+            "area": world.layout.area_names.__getitem__,
+            "rows": lambda rows: list(map(self.row, rows)),
+            **dict.fromkeys(("link", "route", "members"), self._path),
+            **dict.fromkeys(
+                ("added", "removed", "changed", "pairs"), lambda links: list(map(self._path, links))
+            ),
         }
 
     def event(self, event: Event) -> Event:

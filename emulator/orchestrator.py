@@ -18,7 +18,7 @@ from emulator.scenario import Scenario
 from emulator.scenario.steps import Step, parse_step
 from emulator.traffic import Arrival, arrivals
 from emulator.world import Cable, World
-from node.config import Connect, Release, SetPort
+from node.config import Connect, Release, SetPort, SetWeight
 from node.inspection import TOPICS
 from protocol.context import Event
 
@@ -42,6 +42,8 @@ class Orchestrator:
         # Called several times a second, for a progress display.
         self.on_progress: Callable[[], None] = lambda: None
         self._one_step = asyncio.Lock()
+        # A node that is being added has a process before the world has its name.
+        self._newcomer = ""
         self._step_numbers = count(1)
         self._request_numbers = count(1)
         self._named_requests: dict[str, tuple[str, int]] = {}
@@ -92,7 +94,9 @@ class Orchestrator:
 
     def start_traffic(self) -> None:
         if traffic := self.scenario.traffic:
-            self._arrivals = arrivals(traffic, tuple(self.world.names), self.scenario.seed)
+            self._arrivals = arrivals(
+                traffic, self.scenario.routing.edge or tuple(self.world.names), self.scenario.seed
+            )
             self.is_offering = True
             self._plan_arrival(self.runtime.now)
 
@@ -127,6 +131,9 @@ class Orchestrator:
         self._recorder.flush()
         self.on_progress()
 
+    def name_of(self, node: int) -> str:
+        return self.world.names[node] if node < len(self.world.names) else self._newcomer
+
     def on_death(self, node: int, error: str) -> None:
         name = self.world.names[node]
         if name not in self.world.dead:
@@ -149,7 +156,8 @@ class Orchestrator:
             a, b = ((world.numbers[end], len(world.ports[end])) for end in step.nodes)
             await self.runtime.wire([(a, b)])
         elif step.verb == "node-add":
-            world.check_new_node(step.nodes[0])
+            world.check_new_node(step.nodes[0], step.area)
+            self._newcomer = step.nodes[0]
             await self.runtime.prepare({len(world.names): 0})
         elif boots:
             cables = world.ports[step.nodes[0]]
@@ -176,8 +184,9 @@ class Orchestrator:
         ]
         number = next(self._step_numbers)
         event: Event = {"t": now, "event": "step", "step": step.text, "number": number, **remarks}
-        if plugs:
-            event["reaches"] = [end for end, _ in plugs]
+        reweighs = step.verb == "weight" and name not in world.dead
+        if plugs or reweighs:
+            event["reaches"] = [end for end, _ in plugs] or [name]
         if boots:
             event["boots"] = True
         runtime.log(event)
@@ -186,6 +195,8 @@ class Orchestrator:
             runtime.kill(world.numbers[name])
         for end, port in plugs:
             runtime.order(world.numbers[end], SetPort(number, self._configurator.port(end, port)))
+        if reweighs:
+            runtime.order(world.numbers[name], SetWeight(number, step.weight))
         if boots:
             runtime.boot([self._configurator.boot(name)])
         if step.verb == "perf" and step.seconds:
@@ -226,12 +237,15 @@ class Orchestrator:
         arrival = next(self._arrivals, None)
         if arrival is None:
             self.is_offering = False
+            self._recorder.mark_traffic(self.runtime.counters())
             return
 
         def arrive() -> None:
             extra: Event = {"holding_s": arrival.holding_s}
             if arrival.is_warmup:
                 extra["warmup"] = True
+            elif self.scenario.traffic and self.offered == self.scenario.traffic.warmup:
+                self._recorder.mark_traffic(self.runtime.counters())
             rate = self.scenario.traffic.rate if self.scenario.traffic else None
             self._request(arrival.source, arrival.target, rate, arrival.holding_s, extra)
             self.offered += 1

@@ -77,7 +77,13 @@ class Player:
         is_scoped = scenario.routing.protocol.startswith("ti-") and scenario.reach.hops
         hops = min(len(world.names), scenario.reach.hops or inf) if is_scoped else len(world.names)
         host_s = 0 if self._runtime.is_virtual else _REAL_SECONDS_PER_NODE * len(world.names)
-        return _LEAST_TIMEOUT_S + 2 * (timers.dead_s + timers.hello) + 4 * (hops + 3) * hop_s + host_s
+        routing = scenario.routing
+        tables_s = 0 if routing.rebuild_on_change else 4 * (routing.rtri or 0)
+        if routing.is_hierarchical:
+            hop_s = 4 * hop_s + routing.summary_interval
+        return (
+            _LEAST_TIMEOUT_S + tables_s + 2 * (timers.dead_s + timers.hello) + 4 * (hops + 3) * hop_s + host_s
+        )
 
     async def _within(self, timeout_s: float, condition: Callable[[], bool]) -> bool:
         return await self._runtime.wait(self._runtime.now + timeout_s, condition)

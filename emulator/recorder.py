@@ -12,6 +12,8 @@ from emulator.runtimes.base import Counters
 from emulator.scenario import Scenario
 from protocol.context import Event
 
+_ERROR_COUNTERS = ("error.seconds", "error.sum", "error.squares")
+
 
 class Recorder:
     def __init__(self, scenario: Scenario, runtime: str, folder: Path | None) -> None:
@@ -21,6 +23,8 @@ class Recorder:
         self.namer = Namer(self.replay.world)
         # What nodes had counted when their earlier lives ended.
         self._retired: dict[int, Counters] = defaultdict(dict)
+        # The totals at the first counted request and at the last.
+        self._traffic_marks: list[Counters] = []
 
     def record(self, event: Event) -> None:
         if "node" in event:
@@ -33,10 +37,21 @@ class Recorder:
         self._retired[node] = _combined(self._retired[node], counters)
         self._retired[node].pop("database", None)
 
+    def mark_traffic(self, live: Mapping[int, Counters]) -> None:
+        self._traffic_marks.append(_combined(*self._retired.values(), *live.values()))
+
+    def _steady_errors(self) -> Counters:
+        """Lazy flooding's error without the warm-up and the final draining, when links are far from steady."""
+        if len(self._traffic_marks) < 2:
+            return {}
+        first, last = self._traffic_marks
+        errors = {name: last.get(name, 0) - first.get(name, 0) for name in _ERROR_COUNTERS}
+        return errors if errors["error.seconds"] > 0 else {}
+
     def record_counters(self, live: Mapping[int, Counters], by_node: bool) -> None:
         names, ledger = self.replay.world.names, self.replay.ledger
         nodes = {name: _combined(self._retired[node], live.get(node, {})) for node, name in enumerate(names)}
-        fields: dict[str, Any] = {"totals": _combined(*nodes.values())}
+        fields: dict[str, Any] = {"totals": _combined(*nodes.values()) | self._steady_errors()}
         if by_node:
             fields["nodes"] = nodes
         if self._unwritten:

@@ -15,7 +15,7 @@ from emulator.scenario import Scenario
 if TYPE_CHECKING:
     from emulator.player import Player
 
-RUNTIMES = ("process", "virtual")
+RUNTIMES = ("process", "docker", "virtual")
 
 T = TypeVar("T")
 
@@ -23,6 +23,10 @@ T = TypeVar("T")
 def check_runtime(name: str) -> None:
     if name not in RUNTIMES:
         raise InputError(f"--runtime: unknown runtime {name!r}. {suggest(name, RUNTIMES)}")
+    if name == "docker":
+        from emulator.containers.engine import connect
+
+        connect().close()
 
 
 def make_runtime(name: str) -> Runtime:
@@ -31,6 +35,10 @@ def make_runtime(name: str) -> Runtime:
         from emulator.runtimes.virtual import VirtualRuntime
 
         return VirtualRuntime()
+    if name == "docker":
+        from emulator.runtimes.docker import DockerRuntime
+
+        return DockerRuntime()
     from emulator.runtimes.process import ProcessRuntime
 
     return ProcessRuntime()

@@ -1,9 +1,11 @@
 """The network as it truly is: its nodes and cables, and what the steps have done to them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from emulator.errors import InputError, suggest
+from emulator.errors import InputError, some_of, suggest
+from emulator.layout import Layout
 from emulator.plant import PlantBuilder
 from emulator.scenario.schema import Scenario
 from emulator.scenario.steps import PERF_KEYS, Step
@@ -46,6 +48,7 @@ class World:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._plant = PlantBuilder(scenario)
+        self.layout = Layout(scenario)
         # A node's number is its position here.
         self.names: list[str] = []
         self.numbers: dict[str, int] = {}
@@ -73,7 +76,23 @@ class World:
         if a == b:
             raise InputError(f"both ends are {a!r}. Name two different nodes")
 
-    def check_new_node(self, name: str) -> None:
+    def check_lightpath_ends(self, a: str, b: str) -> None:
+        self.check_ends(a, b)
+        edge = self.scenario.routing.edge
+        for end in (a, b):
+            if self.scenario.routing.protocol == "thwr" and end not in edge:
+                raise InputError(
+                    f"{end!r} is no edge router. List it in routing.edge, or use {some_of(edge)}"
+                )
+
+    def regenerators(self, route: Sequence[str]) -> Sequence[str]:
+        """The nodes along a route at which wavelength and reach start afresh."""
+        if self.scenario.routing.opaque == "all":
+            return route[1:-1]
+        return [name for name in route[1:-1] if name in self.layout.opaque] if self.layout.opaque else ()
+
+    def check_new_node(self, name: str, area: str | None) -> None:
+        self.layout.check_new_node(area)
         if name in self.numbers or not name.strip() or not name.isprintable():
             raise InputError(f"{name!r} is taken, blank or unprintable. Choose another name")
 
@@ -81,6 +100,7 @@ class World:
         self.check_ends(a, b)
         if (a, b) in self.cables:
             raise InputError(f"a link already joins {a!r} and {b!r}. To repair it, use link-up")
+        self.layout.check_link(a, b)
 
     def cable(self, a: str, b: str) -> Cable:
         self.check_ends(a, b)
@@ -112,8 +132,16 @@ class World:
             self.dead ^= {name}
             return self.ports[name]
         if step.verb == "node-add":
-            self.check_new_node(step.nodes[0])
+            self.check_new_node(step.nodes[0], step.area)
             self._add_node(step.nodes[0])
+            if step.area:
+                self.layout.areas_of[step.nodes[0]] = self.layout.innermost[step.area]
+        elif step.verb == "weight":
+            self.check_node(name := step.nodes[0])
+            if name not in self.layout.opaque:
+                opaque = some_of(sorted(self.layout.opaque)) or "none here"
+                raise InputError(f"{name!r} is no opaque router. Only those of thwr have a weight: {opaque}")
+            self.layout.weights[name] = step.weight
         elif step.verb == "link-add":
             a, b = step.nodes
             self.check_new_link(a, b)
@@ -161,7 +189,7 @@ class World:
     def _name_lightpath(self, step: Step) -> None:
         name = step.lightpath
         if step.verb == "connect":
-            self.check_ends(*step.nodes)
+            self.check_lightpath_ends(*step.nodes)
             try:
                 self.scenario.check_rate(step.rate)
             except ValueError as error:

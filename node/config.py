@@ -76,5 +76,12 @@ class Release(NamedTuple):
     request: int
 
 
-Order = SetPort | Connect | Release
-ORDERS: tuple[type[Order], ...] = (SetPort, Connect, Release)
+class SetWeight(NamedTuple):
+    """The operator changes an opaque router's weight."""
+
+    step: int
+    weight: float
+
+
+Order = SetPort | Connect | Release | SetWeight
+ORDERS: tuple[type[Order], ...] = (SetPort, Connect, Release, SetWeight)

@@ -3,7 +3,7 @@
 from base64 import b64encode
 from random import Random
 
-from node.config import Connect, NodeConfig, Order, PortState, Release
+from node.config import Connect, NodeConfig, Order, PortState, Release, SetWeight
 from node.interface import Interface
 from node.port import Port
 from node.switch import OpticalSwitch
@@ -12,13 +12,18 @@ from protocol.context import Context, Event
 from protocol.flooding.exchange import Flooding
 from protocol.flooding.scheme import Batch
 from protocol.messages import KINDS
+from protocol.routing.ason import AsonRouter
+from protocol.routing.flat import FlatRouter
 from protocol.routing.router import Router
+from protocol.routing.thwr import ThwrRouter
 from protocol.signaling.hops import Hops
 from protocol.signaling.ingress import Ingress
 from protocol.view import View
 
 # When a datagram reaches the far end, the port that it left by, the port's ticket for it, and its bytes.
 Transmission = tuple[float, Port, int, bytes]
+
+_ROUTERS: dict[str, type[Router]] = {"thwr": ThwrRouter, "ason": AsonRouter}
 
 
 class Controller:
@@ -29,9 +34,12 @@ class Controller:
         self.interfaces: dict[int, Interface] = {}
         self.switch = OpticalSwitch(lambda port, free: self.interfaces[port].on_availability(free))
         self.view = View(context)
-        self.router = Router(context, self.view, lambda port: self.switch.links[port].free_fibers)
         self.flooding = Flooding(context, self.view, self._learn)
-        self.hops = Hops(context, self.switch)
+        router = _ROUTERS.get(config.settings.routing.protocol, FlatRouter)
+        self.router = router(
+            context, self.view, self.flooding, lambda port: self.switch.links[port].free_fibers
+        )
+        self.hops = Hops(context, self.switch, self.router)
         self.ingress = Ingress(context, self.router, self.hops)
         self._sent_by_kind = [0] * len(KINDS)
         self._received = self._sent_bytes = self._largest_bytes = 0
@@ -60,6 +68,9 @@ class Controller:
             self.ingress.connect(*order)
         elif isinstance(order, Release):
             self.ingress.release(order.request)
+        elif isinstance(order, SetWeight):
+            self.router.set_weight(order.weight)
+            context.log("applied", number=order.step)
         else:
             if order.state.port in self.interfaces:
                 self.interfaces[order.state.port].change(order.state)
@@ -101,7 +112,7 @@ class Controller:
         """Totals since the node started, but for `max_bytes` and the present size of the `database`."""
         sent = {f"sent.{kind.__name__}": n for kind, n in zip(KINDS, self._sent_by_kind, strict=True) if n}
         sizes = {"received": self._received, "bytes": self._sent_bytes, "max_bytes": self._largest_bytes}
-        return self.context.counters | sent | sizes | {"database": len(self.view.links)}
+        return self.context.counters | sent | sizes | {"database": self.router.database_entries}
 
     def _plug_in(self, state: PortState) -> None:
         interface = Interface(
@@ -112,4 +123,6 @@ class Controller:
 
     def _learn(self, batch: Batch) -> None:
         self.router.learn(batch)
-        self.ingress.learn(batch)
+        if batch.topology:
+            self.hops.drop_out_of_reach()
+            self.ingress.retry_waiting()

@@ -65,17 +65,15 @@ def _pools(node: Controller) -> Rows:
 
 
 def _lightpaths(node: Controller) -> Rows:
-    own = {request.lightpath: request for request in node.ingress.requests.values()}
     rows = []
     for lightpath, state in node.hops.states.items():
         entering, leaving, fiber = node.switch.cross_connects.get(lightpath, (None, None, 0))
         channel = leaving or entering
-        request = own.get(lightpath)
-        route = request.route if request else None
+        route = state.segment
         rows.append(
             {
                 "lightpath": lightpath,
-                "role": "ingress" if request else "transit" if state.downstream else "egress",
+                "role": "ingress" if not state.upstream else "transit" if state.downstream else "egress",
                 "state": "up" if state.is_reserved else "pending",
                 "from": state.upstream.node if state.upstream else None,
                 "to": state.downstream.node if state.downstream else None,
@@ -84,7 +82,7 @@ def _lightpaths(node: Controller) -> Rows:
                 "fiber": fiber if leaving else None,
                 "thz": _thz(node, channel[1]) if channel else None,
                 "route": route.nodes if route else None,
-                "margins": node.router.margins(route, request.rate) if request and route else None,
+                "margins": node.router.margins(route) if route else None,
             }
         )
     return rows

@@ -7,6 +7,7 @@ from node.minilab import MiniLab
 from node.port import Port
 from node.switch import LinkPools
 from protocol.context import Context
+from protocol.flooding.areas import WHOLE_NETWORK, areas_around
 from protocol.flooding.exchange import Flooding
 from protocol.hello import Adjacency
 from protocol.lazy import Advertiser
@@ -92,7 +93,10 @@ class Interface:
         peer = self._entry.far_end if self._entry else None
         if self._entry is None or self._entry.measurement:
             # With no entry yet, this voids whatever an earlier life said about the port.
-            self._entry = Entry(self._context.node, self.number, 0, 0, Change.LINK_DOWN, peer, None)
+            area = self._entry.area if self._entry else WHOLE_NETWORK
+            self._entry = Entry(
+                self._context.node, self.number, 0, 0, Change.LINK_DOWN, peer, None, area=area
+            )
             self._flooding.originate(self._entry, True)
         if self._signals and peer is not None:
             self._signals = None
@@ -119,5 +123,6 @@ class Interface:
             delay_s=self.port.latency_s,
             fibers=self.port.state.fibers,
             free=bytes(self.pools.free_fibers),
+            area=areas_around(self._context.settings, self.adjacency.peer_areas)[-1],
         )
         self._flooding.originate(self._entry, True)

@@ -71,16 +71,16 @@ def _ends_early(datagram: bytes) -> bool:
     return False
 
 
-def in_datagram_loads(items: Iterable[T]) -> Iterator[tuple[T, ...]]:
+def in_datagram_loads(items: Iterable[T], reserved_bytes: int = 0) -> Iterator[tuple[T, ...]]:
     """Split items into runs that each fit one datagram."""
     load: list[T] = []
-    size = _OVERHEAD_BYTES
+    size = overhead = _OVERHEAD_BYTES + reserved_bytes
     packer = msgpack.Packer(buf_size=MAX_DATAGRAM_BYTES)
     for item in items:
         item_size = len(packer.pack(item))
         if load and size + item_size > MAX_DATAGRAM_BYTES:
             yield tuple(load)
-            load, size = [], _OVERHEAD_BYTES
+            load, size = [], overhead
         load.append(item)
         size += item_size
     if load:

@@ -41,6 +41,7 @@ class Adjacency:
         self.peer_session = 0
         self.peer: int | None = None
         self.peer_reading: Measurement | None = None
+        self.peer_areas: tuple[int, ...] = ()
 
     def lit(self, reading: Measurement) -> None:
         """The port has light, and this is what the node advertises for it."""
@@ -70,6 +71,7 @@ class Adjacency:
         if not self._hears_peer:
             self._retry_s = self._first_retry_s
         self.peer, self.peer_session, self._hears_peer = hello.sender, session, True
+        self.peer_areas = hello.areas
         self._dead_timer.set(context.now + self._timers.dead_s)
         if hello.measurement != self.peer_reading:
             self.peer_reading = hello.measurement
@@ -103,7 +105,14 @@ class Adjacency:
         if self._reading is None:
             return
         context, timers = self._context, self._timers
-        hello = Hello(context.node, self.is_up, timers.hello_s, timers.dead_s, self._reading)
+        hello = Hello(
+            context.node,
+            self.is_up,
+            timers.hello_s,
+            timers.dead_s,
+            self._reading,
+            context.settings.place.areas,
+        )
         echo = self.peer_session if self._hears_peer else 0
         context.datagrams.append((self.port, encode(self.session, echo, 0, 0, hello)))
         due_at = next_tick(context.now, self._phase_s, timers.hello_s)

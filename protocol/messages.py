@@ -12,6 +12,10 @@ MAX_DATAGRAM_BYTES = 1400
 MAX_WAVELENGTHS = 320
 MAX_ROUTE_HOPS = 100
 MAX_PRIORITIES = 32
+# A Path with bypasses offers one wavelength, which leaves room for them.
+MAX_BYPASS_HOPS = 100
+MAX_EXCLUDED = 4
+MAX_AREAS = 64
 # A lightpath's number is its request's, followed by this many bits that count the attempts.
 # A new number for each attempt keeps a late error about one from hitting the next.
 ATTEMPT_BITS = 20
@@ -39,6 +43,14 @@ class Change(IntEnum):
         return self.name.lower().replace("_", "-")
 
 
+class Role(IntEnum):
+    """A node's part in THWR."""
+
+    OPTICAL = 0
+    EDGE = 1
+    OPAQUE = 2
+
+
 class Hello(NamedTuple):
     sender: NodeId
     two_way: bool
@@ -46,13 +58,40 @@ class Hello(NamedTuple):
     dead_s: Amount
     # The sender's own reading of this link, from which the receiver works out the sender's reach.
     measurement: Measurement
+    areas: Annotated[tuple[NodeId, ...], Field(max_length=MAX_AREAS)] = ()
+
+
+class Standing(NamedTuple):
+    """What a link's entry says about its owner, in a hierarchy."""
+
+    role: Annotated[int, Field(ge=0, le=2)]
+    weight: Amount
+    # The leader of each of the owner's areas, from the top down.
+    leaders: Annotated[tuple[NodeId, ...], Field(max_length=MAX_AREAS)]
+
+
+class Edge(NamedTuple):
+    """A way across an area: THWR's super-edge, or an ASON aggregate."""
+
+    near: NodeId
+    far: NodeId
+    cost: Amount
+    delay_s: Amount
+    free: FreeFibers
+
+
+class Summary(NamedTuple):
+    """One of the `parts` entries that together list an area's nodes and the edges across it."""
+
+    parts: Annotated[int, Field(ge=1, lt=2**16)]
+    items: tuple[NodeId | Edge, ...]
 
 
 class Entry(NamedTuple):
-    """The state of the link that leaves `owner` by `port`."""
+    """The state of the link that leaves `owner` by `port`, or else a part of a summary."""
 
     owner: NodeId
-    port: Annotated[int, Field(ge=0, lt=2**16)]
+    port: NodeId
     version: Number
     # The version at which anything other than availability last changed.
     topology_version: Number
@@ -64,6 +103,10 @@ class Entry(NamedTuple):
     delay_s: Amount = 0.0
     fibers: Annotated[int, Field(ge=1, le=255)] = 1
     free: FreeFibers = b""
+    # The area that it is flooded in, under THWR and ASON. 0 is the whole network.
+    area: NodeId = 0
+    standing: Standing | None = None
+    summary: Summary | None = None
 
 
 class Update(NamedTuple):
@@ -87,6 +130,23 @@ class FlaggedSet(NamedTuple):
     wavelengths: tuple[Wavelength, ...]
 
 
+class Bypass(NamedTuple):
+    """The hops that `node` may put in place of its next one."""
+
+    node: NodeId
+    explicit_route: Annotated[Hops, Field(min_length=1)]
+    loose_route: Hops
+
+
+class Guidance(NamedTuple):
+    """What a Path needs beyond its explicit route."""
+
+    loose_route: Hops
+    # Links that earlier attempts failed at, for those who expand loose hops.
+    excluded: Annotated[tuple[tuple[NodeId, NodeId], ...], Field(max_length=MAX_EXCLUDED)]
+    bypasses: tuple[Bypass, ...]
+
+
 class Path(NamedTuple):
     lightpath: Number
     # The hops still to come, after the receiver.
@@ -98,6 +158,7 @@ class Path(NamedTuple):
     preference: Number
     # The one-way delay from the receiver to the egress.
     remaining_s: Amount
+    guidance: Guidance | None = None
 
 
 class Resv(NamedTuple):
@@ -117,6 +178,7 @@ class Problem(IntEnum):
     FORWARD = 11
     TIMEOUT = 100
     OVERLOAD = 101
+    OUT_OF_REACH = 102
 
 
 ProblemCode = Annotated[int, Field(ge=0, le=255)]

@@ -63,6 +63,9 @@ class Budget:
         return left if self.mode is None else left | margins(path, self.mode)
 
 
+UNLIMITED = Budget(Reach())
+
+
 def budgets(reach: Reach) -> dict[str | None, Budget]:
     """One budget for each rate, or a single nameless one."""
     return {mode.rate: Budget(reach, mode) for mode in reach.modes} or {None: Budget(reach)}

@@ -21,6 +21,23 @@ class Routing(NamedTuple):
     k: int = 1
     alpha: float = 100.0
     beta: float = 85.0
+    algorithm: str = "label-set"
+    sensitivity: float = 0.5
+    bypass: bool = True
+    aggregation: str = "las"
+    # 0 means that routes follow availability at once.
+    rtri_s: float = 0.0
+    rebuild_on_change: bool = True
+    summary_interval_s: float = 0.05
+
+
+class Place(NamedTuple):
+    """All that a node is told about a hierarchy."""
+
+    # THWR: the node's islands. ASON: its areas, from the top down.
+    areas: tuple[int, ...] = ()
+    role: int = 0
+    weight: float = 0.0
 
 
 class Lazy(NamedTuple):
@@ -50,3 +67,4 @@ class Settings(NamedTuple):
     signaling: Signaling = Signaling()
     wavelengths: int = 40
     converts: bool = False
+    place: Place = Place()

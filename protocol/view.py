@@ -1,5 +1,7 @@
 """A node's link-state database, and the islands that follow from it."""
 
+from collections.abc import Iterable
+
 from protocol.context import Context
 from protocol.island import Island, Link, find_island
 from protocol.measurement import Measurement
@@ -53,10 +55,10 @@ class View:
             self.graph.setdefault(owner, {})[entry.far_end] = cost
         self._is_stale = self._is_stale or any(owner in island.costs for island in self.islands.values())
 
-    def refresh(self) -> bool:
-        """Bring the islands up to date with what was installed. True if they may have changed."""
+    def refresh(self) -> None:
+        """Bring the islands up to date with what was installed."""
         if not self._is_stale:
-            return False
+            return
         self._is_stale = False
         for rate, budget in self.budgets.items():
             before = self.islands[rate].links
@@ -65,8 +67,12 @@ class View:
             if len(self.budgets) > 1 and after != before:
                 added, removed = sorted(after - before), sorted(before - after)
                 self._context.log("rate-island", rate=rate, added=added, removed=removed)
+        self.publish(link for island in self.islands.values() for link in island.links)
+
+    def publish(self, links: Iterable[Link]) -> None:
+        """Make these links the node's island, and log what that changes."""
         old = self.island
-        new = {link: self.measurement(link) for island in self.islands.values() for link in island.links}
+        new = {link: self.measurement(link) for link in links}
         self.island = new
         if new != old:
             added = sorted(new.keys() - old.keys())
@@ -78,4 +84,3 @@ class View:
                 changed=changed,
                 digests=[new[link].digest() for link in added + changed],
             )
-        return True

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from emulator.analysis.hierarchy import TrueHierarchy
 from emulator.analysis.limits import limits_by_rate
 from emulator.analysis.truth import TrueIslands
 from emulator.world import Cable, DirectedLink, World
 from protocol.context import Event
 from protocol.measurement import Measurement
 
+_MOST_COMPLAINTS = 4
 _THRESHOLD_OF = {name: name for name in ("loss_db", "cd_ps_nm", "pmd_ps", "osnr_db")} | {
     "snr_nli_db": "osnr_db"
 }
@@ -26,7 +28,13 @@ class Beliefs:
             else 0.0
             for name in Measurement._fields
         ]
-        self.truths = {rate: TrueIslands(limits) for rate, limits in limits_by_rate(world.scenario).items()}
+        self._hierarchy = TrueHierarchy(world) if world.scenario.routing.is_hierarchical else None
+        self.truths = {
+            rate: self._hierarchy or TrueIslands(limits)
+            for rate, limits in limits_by_rate(world.scenario).items()
+        }
+        self._tables: dict[str, dict[str, list[dict[str, Any]]]] = defaultdict(dict)
+        self._is_reconfigured = False
         # Each node's island, with the digest of each link's figures.
         self.islands: dict[str, dict[DirectedLink, int]] = defaultdict(dict)
         self._rate_islands: dict[str, dict[str, set[DirectedLink]]] = defaultdict(lambda: defaultdict(set))
@@ -55,6 +63,14 @@ class Beliefs:
         island.update(map(tuple, event["added"]))
         self._suspects.add(event["node"])
 
+    def on_table(self, event: Event) -> None:
+        self._tables[event["node"]][event["table"]] = event["rows"]
+        self._suspects.add(event["node"])
+
+    def reconfigure(self) -> None:
+        """Tables can change with no link changing: by a weight, or by a node that has no links."""
+        self._is_reconfigured = self._hierarchy is not None
+
     def on_link(self, event: Event) -> None:
         """Takes link-up, link-down and the perf events."""
         link = tuple(event["link"])
@@ -67,6 +83,7 @@ class Beliefs:
     def forget(self, node: str) -> None:
         self.islands.pop(node, None)
         self._rate_islands.pop(node, None)
+        self._tables.pop(node, None)
         for cable in self._world.ports[node]:
             self.advertised.pop((node, cable.far_end(node)), None)
         self.touch(self._world.ports[node])
@@ -99,10 +116,10 @@ class Beliefs:
 
     def wrong_nodes(self, now: float) -> set[str]:
         self.owners_agree(now)
-        if self._untold:
+        if self._untold or self._is_reconfigured:
             for truth in self.truths.values():
                 self._suspects |= truth.update(self._untold)
-            self._untold = {}
+            self._untold, self._is_reconfigured = {}, False
         for node in self._suspects:
             (self._mistaken.discard if self._is_right(node) else self._mistaken.add)(node)
         self._suspects = set()
@@ -121,9 +138,15 @@ class Beliefs:
             "stale": {link for link in true if believed.get(link, true[link]) != true[link]},
             "undetected": {link for link in self._misjudged if link[0] == node},
         }
-        return {"node": node} | {kind: sorted(map(list, links)) for kind, links in differences.items()}
+        by_kind = {kind: sorted(map(list, links)) for kind, links in differences.items()}
+        return {"node": node, **by_kind, "tables": self._table_complaints(node)[:_MOST_COMPLAINTS]}
+
+    def _table_complaints(self, node: str) -> list[str]:
+        return self._hierarchy.complaints(node, self._tables[node]) if self._hierarchy else []
 
     def _is_right(self, node: str) -> bool:
+        if self._table_complaints(node):
+            return False
         return self.islands[node] == self.true_island(node) and (
             len(self.truths) == 1
             or all(

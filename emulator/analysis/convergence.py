@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from emulator.analysis.beliefs import Beliefs
+from emulator.errors import some_of
 from emulator.world import Cable, DirectedLink, World
 from protocol.context import Event
 
 _NOTICED_BY = {
     "start": ("link-up",),
     "perf": ("perf-up", "perf-down", "perf-unknown"),
-    "node-add": (),
+    **dict.fromkeys(("node-add", "weight"), ()),
     **dict.fromkeys(("link-down", "node-down"), ("light", "link-down")),
     **dict.fromkeys(("link-up", "node-up", "link-add"), ("light", "link-up")),
 }
@@ -30,6 +31,7 @@ class Row:
     links: set[DirectedLink]
     # Flooding's running total when the step was applied.
     entries_before: int
+    number: int = 0
     detected_at: float | None = None
     ending: "Ending | None" = None
     shares_ending: bool = False
@@ -69,7 +71,7 @@ class Convergence:
 
     def on_step(self, event: Event, verb: str, nodes: tuple[str, ...], cables: list[Cable]) -> None:
         links = {link for cable in cables for link in cable.directions}
-        row = Row(event["step"], verb, event["t"], links, self._marks.entries)
+        row = Row(event["step"], verb, event["t"], links, self._marks.entries, event["number"])
         for rows in (self.rows, self._open, self._undetected):
             rows.append(row)
         if verb == "node-down":
@@ -87,6 +89,9 @@ class Convergence:
     def on_applied(self, event: Event) -> None:
         if self._unapplied.get(event["node"]) == event["number"]:
             del self._unapplied[event["node"]]
+        for row in self._undetected:
+            if row.verb == "weight" and row.number == event["number"]:
+                row.detected_at = event["t"]
 
     def on_notice(self, event: Event) -> None:
         link, kind = tuple(event["link"]), event["event"]
@@ -97,7 +102,9 @@ class Convergence:
         self._undetected = [row for row in self._undetected if row.detected_at is None]
 
     def on_change(self, event: Event) -> None:
-        self._marks.changed_at = event["t"]
+        # Tables that are merely rebuilt with fresh availability say nothing about a step.
+        if not event.get("routine"):
+            self._marks.changed_at = event["t"]
 
     def on_flood(self, event: Event) -> None:
         (self.busy.add if event["busy"] else self.busy.discard)(event["node"])
@@ -150,7 +157,3 @@ class Convergence:
             "have topology updates unsent or unacknowledged": self.busy,
         }
         return [f"{some_of(sorted(nodes))}: {what}" for what, nodes in groups.items() if nodes]
-
-
-def some_of(names: list[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

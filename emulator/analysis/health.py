@@ -3,8 +3,8 @@
 from collections import defaultdict
 from math import inf
 
-from emulator.analysis.convergence import some_of
 from emulator.configuration import link_delay_s
+from emulator.errors import some_of
 from emulator.world import Cable, World
 from protocol.context import Event
 

@@ -13,6 +13,7 @@ from emulator.analysis.statistics import Durations, Proportion
 from emulator.world import Cable, DirectedLink, World
 from node.switch import frequency_thz
 from protocol.context import Event
+from protocol.measurement import Measurement
 
 CAUSES = ("no_route", "forward", "backward", "out_of_reach", "link_down", "node_down")
 MOST_LISTED = 100
@@ -103,6 +104,7 @@ class Ledger:
                 self._blocking.add(request.position, False)
                 self._setup_times.add(event["setup_s"])
                 self._offered.update(pairwise(event["route"]))
+                self._counts["regenerations"] += len(self._world.regenerators(event["route"]))
         request.state = "up"
         # Until the network has converged, an ingress cannot be blamed for what it has not yet heard.
         if is_converged and self._limits[request.rate].nothing:
@@ -124,6 +126,10 @@ class Ledger:
 
     def on_failed(self, event: Event) -> None:
         self._fail(self.live[event["request"]], event)
+
+    def on_bypass(self, event: Event) -> None:
+        request = self.live.get(int(event["lightpath"].partition("/")[0]))
+        self._counts["bypasses"] += request is not None and request.position is not None
 
     def on_released(self, event: Event) -> None:
         self._end(self.live[event["request"]], "released")
@@ -194,6 +200,8 @@ class Ledger:
             "restored": counts["restored"],
             "lost": counts["lost"],
             "active": sum(request.state == "up" for request in self.live.values()),
+            "regenerations_per_lightpath": counts["regenerations"] / max(1, counts["established"]),
+            "bypasses": counts["bypasses"],
             "setup_s": self._setup_times.summary(),
             "restoration_s": self._restoration_times.summary(),
             "links": [
@@ -261,12 +269,19 @@ class Ledger:
         self.live_scripted.pop(request.number, None)
 
     def _check_reach(self, request: Request) -> None:
-        path = [self._beliefs.accepted.get(link) for link in request.links]
-        if request.setup and None not in path and not self._limits[request.rate].allow(filter(None, path)):
-            route = " > ".join(request.setup["route"])
-            self._complain(
-                f"established path out of reach: lightpath {request.setup['lightpath']} along {route}"
-            )
+        """One that is already being torn down is not held against the network."""
+        if request.setup is None or not self.is_settled(request):
+            return
+        route = request.setup["route"]
+        regenerators = self._world.regenerators(route)
+        stretches: list[list[Measurement]] = []
+        for link in request.links:
+            if not stretches or link[0] in regenerators:
+                stretches.append([])
+            stretches[-1].append(self._beliefs.accepted[link])
+        if not all(map(self._limits[request.rate].allow, stretches)):
+            lightpath = request.setup["lightpath"]
+            self._complain(f"established path out of reach: lightpath {lightpath} along {' > '.join(route)}")
 
     def _complain(self, violation: str) -> None:
         if len(self._violations) < MOST_LISTED:

@@ -17,7 +17,8 @@ class Occupancy:
         self._world = world
         self._complain = complain
         self._wavelengths = world.scenario.optics.wavelengths
-        self._converts = world.scenario.optics.conversion == "full"
+        self._converts = world.scenario.converts
+        self._opaque = world.layout.opaque
         self._holders: dict[Channel, str] = {}
         self.held: dict[str, list[Channel]] = {}
         # For each link, the wavelengths in use on each fibre, as masks.
@@ -44,7 +45,8 @@ class Occupancy:
         for other, _, colour in channels:
             if colour != wavelength and not self._converts and (other[0] == link[1] or other[1] == link[0]):
                 node = link[1] if other[0] == link[1] else link[0]
-                self._complain(f"colour change without a converter: lightpath {lightpath} at {node}")
+                if node not in self._opaque:
+                    self._complain(f"colour change without a converter: lightpath {lightpath} at {node}")
         channels.append(channel)
         self._holders[channel] = lightpath
         self._used[link][fiber] |= 1 << wavelength
@@ -91,14 +93,18 @@ class Occupancy:
                     continue
                 further = totals
                 if totals:
-                    key = (limits, (near, far), near == source)
+                    is_first = near == source or near in self._opaque
+                    key = (limits, (near, far), is_first)
                     if key not in self._shares or now < cable.drift.ends_at:
-                        self._shares[key] = limits.share(cable.measure(now), near == source)
+                        self._shares[key] = limits.share(cable.measure(now), is_first)
                     if not limits.hold(further := tuple(map(add, totals, self._shares[key]))):
                         continue
                 if far == target:
                     return True
-                onward = grid if self._converts else onward
+                if far in self._opaque:
+                    onward, further = grid, limits.nothing
+                elif self._converts:
+                    onward = grid
                 for earlier, reached in arrivals[far]:
                     if all(map(le, earlier, further)):
                         onward &= ~reached

@@ -18,7 +18,18 @@ Handler = Callable[[Event], None]
 
 # With `log: summary` these are checked and counted as they happen, but not written.
 LIGHTPATH_EVENTS = frozenset(
-    ("request", "reserve", "free", "established", "blocked", "disrupted", "restored", "lost", "released")
+    (
+        "request",
+        "reserve",
+        "free",
+        "established",
+        "blocked",
+        "disrupted",
+        "restored",
+        "lost",
+        "released",
+        "bypass",
+    )
 )
 
 
@@ -46,6 +57,7 @@ class Replay:
             "drifted": (lambda event: ledger.occupancy.on_plant_change(),),
             "island": (beliefs.on_island, convergence.on_change),
             "rate-island": (beliefs.on_rate_island, convergence.on_change),
+            "table": (beliefs.on_table, convergence.on_change),
             "flood": (convergence.on_flood,),
         }
         self._other_handlers: dict[str, Handler] = {
@@ -56,6 +68,7 @@ class Replay:
             **dict.fromkeys(("blocked", "lost"), ledger.on_failed),
             "disrupted": ledger.on_disrupted,
             "released": ledger.on_released,
+            "bypass": ledger.on_bypass,
             "audit": lambda event: ledger.audit(),
             "late": self._on_late,
             "clock": health.on_clock,
@@ -93,6 +106,7 @@ class Replay:
         if step.verb not in NETWORK_VERBS:
             return
         self.beliefs.touch(cables)
+        self.beliefs.reconfigure()
         if step.verb == "node-down":
             self.beliefs.forget(step.nodes[0])
         for part in (self.convergence, self.health, self.ledger):

@@ -5,14 +5,24 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli import run, topology
+from emulator.cli import compose, lab, run, topology
 from emulator.cli.text import say
 from emulator.errors import InputError, SkerryError
 from emulator.run_folder import skerry_version
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
-for command in (run.run, run.report, topology.topology):
+for command in (
+    run.run,
+    run.report,
+    lab.up,
+    lab.status,
+    lab.do,
+    lab.show,
+    lab.down,
+    compose.compose,
+    topology.topology,
+):
     app.command()(command)
 
 

@@ -7,16 +7,12 @@ from contextlib import contextmanager
 
 import typer
 
-
-def printable(text: str) -> str:
-    """Spell out control characters, which a terminal would obey."""
-    return "".join(
-        c if c.isprintable() or (c.isspace() and c not in "\r\v\f\x85") else ascii(c)[1:-1] for c in text
-    )
+from emulator.files.text import printable
 
 
 def say(lines: str | Iterable[str], err: bool = False) -> None:
-    typer.echo(printable(lines if isinstance(lines, str) else "\n".join(lines)), err=err)
+    text = lines if isinstance(lines, str) else "\n".join(lines)
+    typer.echo("\n".join(map(printable, text.split("\n"))), err=err)
 
 
 def say_json(data: object) -> None:

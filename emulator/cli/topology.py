@@ -13,8 +13,11 @@ from typing import Annotated
 
 import typer
 
+from emulator.cli.options import SetOption
 from emulator.errors import InputError
-from emulator.topology import Topology, load_topology, topology_to_data
+from emulator.plant import describe_plant
+from emulator.scenario import load_scenario
+from emulator.topology import Topology
 from emulator.topology.connectivity import connected_parts
 from emulator.topology.generators import GENERATORS
 from emulator.topology.sources import BUILT_IN
@@ -28,7 +31,7 @@ def topology(
         str | None,
         typer.Argument(
             metavar="SOURCE",
-            help="A file, nsfnet, a generator such as ring:8, or topohub:GROUP/NAME.",
+            help="A topology or scenario file, nsfnet, a generator such as ring:8, or topohub:GROUP/NAME.",
             show_default=False,
         ),
     ] = None,
@@ -41,7 +44,8 @@ def topology(
         typer.Option("--out", metavar="FILE", help="Write the network as .yaml, .json, .graphml or .csv."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Let --out replace an existing file.")] = False,
-    seed: Annotated[int, typer.Option("--seed", help="The seed for random:N.")] = 1,
+    seed: Annotated[int | None, typer.Option("--seed", help="The seed for random:N.")] = None,
+    overrides: SetOption = None,
 ) -> None:
     """Read a topology and describe it, or convert it with --out."""
     if list_sources:
@@ -51,13 +55,14 @@ def topology(
         return
     if source is None:
         raise InputError("Name a topology, as in: skerry topology nsfnet. See the choices with --list.")
-    network = load_topology(source, seed=seed)
+    scenario = load_scenario(source, overrides or (), seed)
+    network = scenario.topology
     if out:
         from emulator.topology.export import write_topology
 
         write_topology(network, out, overwrite=force)
     if as_json:
-        typer.echo(json.dumps(topology_to_data(network)))
+        typer.echo(json.dumps(describe_plant(scenario)))
     else:
         table = [] if out else _link_table(network)
         typer.echo(

@@ -24,6 +24,8 @@ class Observer(Protocol):
     def on_idle(self) -> None:
         """Called several times a second of real time."""
 
+    def name_of(self, node: int) -> str: ...
+
     def on_death(self, node: int, error: str) -> None: ...
 
     def on_return(self, node: int) -> None:

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 from emulator.errors import InputError, suggest
 from emulator.files.document import DataPath
-from emulator.scenario.schema import Scenario
+from emulator.layout import resolve_layout
+from emulator.scenario.schema import Reach, Scenario
 from emulator.scenario.steps import Step, parse_step
 from emulator.world import World
 
@@ -21,7 +22,54 @@ def at(place: str) -> Iterator[None]:
         ) from None
 
 
-def check_scenario(scenario: Scenario, place: Callable[[DataPath], str]) -> None:
+def complete_scenario(scenario: Scenario, place: Callable[[DataPath], str]) -> Scenario:
+    """The scenario with its areas and roles filled in, once it has passed every check."""
+    for keys, complaint in _conflicts(scenario):
+        raise InputError(f"{place(keys)}: {complaint}.")
+    if scenario.routing.opaque == "all":
+        # Every node regenerates, so no stretch is longer than one hop.
+        scenario = scenario.model_copy(update={"reach": Reach()})
+    with at(f"{place(('routing', 'areas'))}: routing.areas"):
+        scenario = resolve_layout(scenario)
+    _check(scenario, place)
+    return scenario
+
+
+def _conflicts(scenario: Scenario) -> Iterator[tuple[DataPath, str]]:
+    """Settings that are sound alone, but not together."""
+    routing, reach = scenario.routing, scenario.reach
+    protocol, picks_colour = routing.protocol, scenario.algorithm != "label-set"
+    if routing.is_hierarchical and routing.areas is None:
+        yield (
+            ("routing", "protocol"),
+            f"{protocol} needs routing.areas. Give a number, such as 4, or list them",
+        )
+    if routing.opaque == "all" and protocol != "sa-lsa":
+        yield ("routing", "opaque"), "an all-opaque network is flat. Set routing.protocol to sa-lsa"
+    if routing.opaque == "all" and (reach.km or reach.loss_db or reach.rate):
+        yield ("reach",), "an all-opaque network regenerates at every node, so has no reach. Leave it out"
+    if routing.opaque not in ((), "all") and protocol != "thwr":
+        yield (
+            ("routing", "opaque"),
+            "only thwr has opaque routers of its own. For its baseline, write opaque: all",
+        )
+    if protocol == "thwr" and len(reach.rate) > 1:
+        yield ("reach", "rate"), "thwr keeps its tables for one rate. Name just one"
+    if protocol == "ason" and routing.weights not in ("hops", "km"):
+        yield ("routing", "weights"), "ason takes availability into account by its algorithm. Use hops or km"
+    if picks_colour and (protocol == "thwr" or scenario.converts):
+        yield (
+            ("routing", "algorithm"),
+            f"{scenario.algorithm} keeps one wavelength from end to end. Use label-set",
+        )
+    if (protocol == "ason" or scenario.algorithm == "alg3") and any(dict(reach).values()):
+        yield (
+            ("reach",),
+            "reach cannot be kept across ason's hidden areas, or along alg3's bypasses. Leave it out",
+        )
+
+
+def _check(scenario: Scenario, place: Callable[[DataPath], str]) -> None:
     for position, rate in enumerate(scenario.reach.rate):
         if rate not in scenario.modes:
             where = place(("reach", "rate", position))
@@ -36,10 +84,10 @@ def check_scenario(scenario: Scenario, place: Callable[[DataPath], str]) -> None
             scenario.check_rate(traffic.rate)
         for position, (source, target, _) in enumerate(traffic.demands or ()):
             with at(place(("traffic", "demands", position))):
-                world.check_ends(source, target)
+                world.check_lightpath_ends(source, target)
         with at(place(("traffic",))):
-            if len(world.names) < 2:
-                raise InputError("traffic needs two nodes or more")
+            if len(scenario.routing.edge or world.names) < 2:
+                raise InputError("traffic needs two nodes or more, and edge routers where there are any")
             if traffic.demands is not None and not any(erlangs for _, _, erlangs in traffic.demands):
                 raise InputError("the demand table offers no traffic. Give some pair more than 0 Erlangs")
     rehearse(world, ((place(("script", position)), text) for position, text in enumerate(scenario.script)))

@@ -1,17 +1,17 @@
 """From a file, a topology or a mapping, with overrides, to a scenario that is known to be sound."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from emulator.errors import InputError, suggest
 from emulator.files.document import DataPath, load_document, parse_document
-from emulator.scenario.checks import check_scenario
+from emulator.scenario.checks import complete_scenario
 from emulator.scenario.demands import read_demands
 from emulator.scenario.schema import Scenario
 from emulator.topology import Topology, load_topology, looks_like_scenario, topology_from_data
@@ -24,25 +24,43 @@ Where = Callable[[DataPath], str]
 DEMO = Path(__file__).with_name("demo.yaml")
 
 
+class Setting(NamedTuple):
+    """A value for a dotted key, with where it was written and the folder that a path in it starts from."""
+
+    key: str
+    value: Any
+    place: str
+    base: Path | None = None
+
+
 def load_scenario(source: Source = None, overrides: Overrides = (), seed: int | None = None) -> Scenario:
     """`source` is a scenario file, any topology, or a scenario's keys as a mapping. None is the demo."""
-    data, where, base = read_source(source)
-    settings = dict(overrides) if isinstance(overrides, Mapping) else dict(map(parse_override, overrides))
-    if seed is not None:
-        settings["seed"] = seed
-    overridden = [_override(data, key, value) for key, value in settings.items()]
+    return resolve_scenario(*read_source(source), read_overrides(overrides, seed))
 
+
+def read_overrides(overrides: Overrides, seed: int | None) -> list[Setting]:
+    values = dict(overrides) if isinstance(overrides, Mapping) else dict(map(parse_override, overrides))
+    if seed is not None:
+        values["seed"] = seed
+    return [Setting(key, value, f"--set {key}") for key, value in values.items()]
+
+
+def resolve_scenario(
+    data: dict[str, Any], where: Where, base: Path | None, settings: Sequence[Setting]
+) -> Scenario:
+    """Takes what `read_source` gives, and changes `data`."""
+    overridden = {_override(data, setting): setting for setting in settings}
     demand_places: list[str] = []
 
     def place(path: DataPath) -> str:
         if demand_places and path[:2] == ("traffic", "demands") and path[2:]:
             return demand_places[int(path[2])]
         shared = [keys for keys in overridden if path and keys[: len(path)] == path[: len(keys)]]
-        return f"--set {'.'.join(shared[-1])}" if shared else where(path)
+        return overridden[shared[-1]].place if shared else where(path)
 
     # A path that was typed on the command line starts from the current folder, not from the file's.
     def folder(*path: str) -> Path | None:
-        return None if any(keys == path[: len(keys)] for keys in overridden) else base
+        return [base, *(each.base for keys, each in overridden.items() if keys == path[: len(keys)])][-1]
 
     if "topology" not in data:
         _validate(data, place)
@@ -52,9 +70,7 @@ def load_scenario(source: Source = None, overrides: Overrides = (), seed: int | 
         rows = read_demands((folder("traffic", "demands") or Path()) / traffic["demands"])
         traffic["demands"] = [cells for _, cells in rows]
         demand_places += [row_place for row_place, _ in rows]
-    scenario = _validate(data, place)
-    check_scenario(scenario, place)
-    return scenario
+    return complete_scenario(_validate(data, place), place)
 
 
 def read_source(source: Source) -> tuple[dict[str, Any], Where, Path | None]:
@@ -97,8 +113,8 @@ def _is_file(path: Path) -> bool:
     return False
 
 
-def _override(data: dict[str, Any], key: str, value: object) -> tuple[str, ...]:
-    *parents, last = keys = tuple(key.split("."))
+def _override(data: dict[str, Any], setting: Setting) -> tuple[str, ...]:
+    *parents, last = keys = tuple(setting.key.split("."))
     for parent in parents:
         if data.get(parent) is None:
             is_modes = keys[0] == parent == "modes"
@@ -106,9 +122,9 @@ def _override(data: dict[str, Any], key: str, value: object) -> tuple[str, ...]:
         data = data[parent]
         if not isinstance(data, dict):
             raise InputError(
-                f"--set {key}: {parent} has no keys of its own. Set it whole: --set {parent}=..."
+                f"{setting.place}: {parent} has no keys of its own. Set it whole: --set {parent}=..."
             )
-    data[last] = deepcopy(value)
+    data[last] = deepcopy(setting.value)
     return keys
 
 

@@ -1,9 +1,12 @@
 """The keys of a scenario, with their defaults and bounds. docs/scenarios.md describes each."""
 
+from functools import partial
 from math import log
 from typing import Annotated, Any, Literal, Self
+from unicodedata import normalize
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -21,7 +24,9 @@ from protocol.messages import MAX_PRIORITIES, MAX_WAVELENGTHS
 
 Positive = Annotated[float, Field(gt=0, le=1e12)]
 NonNegative = Annotated[float, Field(ge=0, le=1e12)]
-Name = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+Name = Annotated[
+    str, Field(min_length=1, coerce_numbers_to_str=True), AfterValidator(partial(normalize, "NFC"))
+]
 
 
 class Section(BaseModel):
@@ -51,13 +56,63 @@ class Optics(Section):
     spacing_ghz: Annotated[float, Field(ge=6.25, le=200)] = 50.0
 
 
+def _parse_areas(value: Any) -> Any:
+    """A count of areas for each level, as a tuple; or else named areas, each a list of nodes or a further mapping."""
+    counts = value if isinstance(value, list | tuple) else [value]
+    if counts and all(
+        not isinstance(count, bool) and str(count).isdecimal() and int(count) for count in counts
+    ):
+        return tuple(map(int, counts))
+    return None if value is None else _named_areas(value, "A")
+
+
+def _named_areas(value: object, prefix: str) -> dict[str, Any]:
+    if isinstance(value, list | tuple):
+        value = {f"{prefix}{number}": content for number, content in enumerate(value, start=1)}
+    if not isinstance(value, dict) or not value:
+        raise ValueError(
+            "give a number of areas from 1 up, or name each with its nodes: {west: [A, B], east: [C]}"
+        )
+    areas: dict[str, Any] = {}
+    for name, content in value.items():
+        if (
+            content
+            and isinstance(content, list | tuple)
+            and all(isinstance(node, str | int) for node in content)
+        ):
+            areas[str(name)] = [normalize("NFC", str(node)) for node in content]
+        else:
+            areas[str(name)] = _named_areas(content, f"{name}.")
+    return areas
+
+
+def _parse_opaque(value: object) -> object:
+    return value if value == "all" else _listed(value)
+
+
 class Routing(Section):
-    protocol: Literal["sa-lsa", "ti-lsa", "ti-delta"] = "ti-delta"
+    protocol: Literal["sa-lsa", "ti-lsa", "ti-delta", "thwr", "ason"] = "ti-delta"
     weights: Literal["hops", "km", "load", "thwr"] = "hops"
     avoid_full: bool = True
     k: Annotated[int, Field(ge=1, le=64)] = 1
     alpha: Positive = 100.0
     beta: Positive = 85.0
+    # None means first-fit under ason, where there is no conversion, and label-set otherwise.
+    algorithm: Literal["label-set", "first-fit", "alg3"] | None = None
+    sensitivity: Annotated[float, Field(ge=0, le=1e6)] = 0.5
+    bypass: bool = True
+    aggregation: Literal["las", "nas"] = "las"
+    areas: Annotated[Any, PlainValidator(_parse_areas)] = None
+    opaque: Annotated[tuple[Name, ...] | Literal["all"], BeforeValidator(_parse_opaque)] = ()
+    edge: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = ()
+    opaque_weight: NonNegative | None = None
+    rtri: Period | None = None
+    rebuild_on_change: bool = True
+    summary_interval: Duration = 0.05
+
+    @property
+    def is_hierarchical(self) -> bool:
+        return self.protocol in ("thwr", "ason")
 
     @model_validator(mode="after")
     def _check_weights(self) -> Self:
@@ -189,6 +244,13 @@ class Traffic(Section):
     rate: Name | None = None
 
 
+class Sweep(Section):
+    seeds: Annotated[int, Field(ge=1)] = 5
+    # A dotted key with its values, or a name with named sets of overrides.
+    vary: dict[Name, Any] = Field(default_factory=dict)
+    plot: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = ()
+
+
 class Scenario(Section):
     topology: Annotated[InstanceOf[Topology], PlainSerializer(topology_to_data)]
     seed: Annotated[int, Field(ge=-(2**63), lt=2**63)] = 1
@@ -205,6 +267,18 @@ class Scenario(Section):
     traffic: Traffic | None = None
     log: Literal["events", "summary", "messages"] = "events"
     script: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    # Only `skerry sweep` reads it, so it is no part of what a run records.
+    sweep: Sweep = Field(default_factory=Sweep, exclude=True)
+
+    @property
+    def converts(self) -> bool:
+        """Whether every node can change a lightpath's wavelength."""
+        return self.optics.conversion == "full" or self.routing.opaque == "all"
+
+    @property
+    def algorithm(self) -> str:
+        picks_colour = self.routing.protocol == "ason" and not self.converts
+        return self.routing.algorithm or ("first-fit" if picks_colour else "label-set")
 
     def check_rate(self, rate: str | None) -> None:
         """Raises ValueError unless nodes keep an island for the rate."""

@@ -20,14 +20,15 @@ USAGE = {
     "perf": "perf A B loss=+3dB [cd=..ps/nm] [pmd=..ps] [osnr=..dB] [over=10s], or perf A B reset",
     "node-down": "node-down A",
     "node-up": "node-up A",
-    "node-add": "node-add A",
+    "node-add": "node-add A [area=NAME]",
+    "weight": "weight A NUMBER",
     "connect": "connect A B [as=NAME] [rate=100G]",
     "release": "release NAME",
     "wait": "wait converged [timeout=60s], or wait 250ms",
     "expect": "expect converged [within 50ms], or expect NAME up|blocked|lost|released|restored [within 50ms]",
 }
 # The steps that change the network, and so get a row in the convergence table.
-NETWORK_VERBS = ("link-down", "link-up", "link-add", "perf", "node-down", "node-up", "node-add")
+NETWORK_VERBS = ("link-down", "link-up", "link-add", "perf", "node-down", "node-up", "node-add", "weight")
 OUTCOMES = ("up", "blocked", "lost", "released", "restored")
 
 # The keys of `perf`, with the field that each changes and its unit.
@@ -57,6 +58,8 @@ class Step:
     seconds: float | None = None
     km: float = 0.0
     fibers: int = 1
+    area: str | None = None
+    weight: float = 0.0
     lightpath: str | None = None
     rate: str | None = None
     # "converged", or one of OUTCOMES.
@@ -126,8 +129,18 @@ def _quantity(key: str, text: str, unit: str) -> Adjustment:
 
 def _parse_plain(text: str, verb: str, words: list[str]) -> Step:
     flags = ("silent",) if verb == "link-down" else ()
-    nodes, options = _split(words, 2 if verb.startswith("link") else 1, flags=flags)
-    return Step(text, verb, nodes, is_silent="silent" in options)
+    nodes, options = _split(
+        words, 2 if verb.startswith("link") else 1, ("area",) * (verb == "node-add"), flags
+    )
+    return Step(text, verb, nodes, is_silent="silent" in options, area=options.get("area"))
+
+
+def _parse_weight(text: str, verb: str, words: list[str]) -> Step:
+    (node, number), _ = _split(words, 2)
+    weight, is_signed = _quantity("weight", number, "")
+    if is_signed:
+        raise ValueError("give the new weight itself, with no sign")
+    return Step(text, verb, (node,), weight=weight)
 
 
 def _parse_link_add(text: str, verb: str, words: list[str]) -> Step:
@@ -187,6 +200,7 @@ def _parse_expect(text: str, verb: str, words: list[str]) -> Step:
 _PARSERS: dict[str, Callable[[str, str, list[str]], Step]] = {
     "link-add": _parse_link_add,
     "perf": _parse_perf,
+    "weight": _parse_weight,
     "connect": _parse_connect,
     "release": _parse_release,
     "wait": _parse_wait,

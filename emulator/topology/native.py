@@ -27,6 +27,8 @@ DataPath = tuple[str | int, ...]
 _TOPOLOGY_KEYS = ("name", "nodes", "links", "warnings")
 _NODE_KEYS = ("name", "latitude", "longitude", "x", "y")
 _LINK_KEYS = ("a", "b", "km", "fibers", "spans")
+# `skerry topology --json` works these out, and its output reads back as a topology.
+_DERIVED_KEYS = {"loss_db", "cd_ps_nm", "pmd_ps", "osnr_db", "gsnr_db"}
 _SPAN_KEYS = ("km", "loss_db_per_km", "lumped_loss_db", "fiber_type", "amplified")
 # Words from other tools that are spelled nothing like ours.
 _SYNONYMS = {
@@ -169,6 +171,8 @@ def _edge(item: object, path: DataPath) -> Edge:
         item = dict(zip(_LINK_KEYS, item, strict=False))
     elif not isinstance(item, dict):
         raise ItemError(f"a link is [A, B, km] or {{a: A, b: B, km: 100}}, but this is {quoted(item)}.")
+    if isinstance(item, dict) and item.keys() >= _DERIVED_KEYS:
+        item = {key: value for key, value in item.items() if key not in _DERIVED_KEYS}
     fields = _mapping(item, _LINK_KEYS, "a link")
     a, b = to_name(fields.get("a"), "a link's node a"), to_name(fields.get("b"), "a link's node b")
     edge, key = Edge(a, b, None, path), "km"

@@ -4,16 +4,23 @@ from collections.abc import Callable
 
 from protocol.codec import in_datagram_loads
 from protocol.context import Context, Timer, next_tick
+from protocol.flooding.areas import AreaFlooding
 from protocol.flooding.sa_lsa import SaLsa
 from protocol.flooding.scheme import Batch, Debt, Neighbor, Scheme
 from protocol.flooding.ti_delta import TiDelta
 from protocol.flooding.ti_lsa import TiLsa
 from protocol.hello import Adjacency
-from protocol.messages import Entry, FloodAck, Packet, Update
+from protocol.messages import Entry, FloodAck, Packet, Standing, Update
 from protocol.stream import Stream
 from protocol.view import Key, View
 
-SCHEMES: dict[str, type[Scheme]] = {"sa-lsa": SaLsa, "ti-lsa": TiLsa, "ti-delta": TiDelta}
+SCHEMES: dict[str, type[Scheme]] = {
+    "sa-lsa": SaLsa,
+    "ti-lsa": TiLsa,
+    "ti-delta": TiDelta,
+    "thwr": AreaFlooding,
+    "ason": AreaFlooding,
+}
 
 MAX_OWNERS = 2**20
 
@@ -33,7 +40,9 @@ class Flooding:
         self._flood_timer = Timer(context, self._flood)
         self._repair_timer = Timer(context, self._repair)
         self._tally = {"sent": 0, "repairs": 0, "learned": 0}
-        self._was_busy = False
+        self._was_busy = self._is_withholding = False
+        self._standing: Standing | None = None
+        self._plain_area: int | None = None
         # Whether anything has happened that `log_activity` has not yet seen.
         self.is_active = False
 
@@ -58,8 +67,21 @@ class Flooding:
         """Advertise one of this node's own links. The entry's versions are filled in here."""
         version = self._context.stamp(above)
         since = version if is_topology else self._own[entry.port].topology_version
-        self._own[entry.port] = entry._replace(version=version, topology_version=since)
+        standing = self._standing if self._shows_standing(entry) else None
+        self._own[entry.port] = entry._replace(version=version, topology_version=since, standing=standing)
         self._queue(self._own[entry.port])
+
+    def restate(self, standing: Standing, unless_in: int | None = None) -> None:
+        """Say this about the node in its links' entries from now on, but for the links of one area."""
+        self._standing, self._plain_area = standing, unless_in
+        for entry in list(self._own.values()):
+            if self._shows_standing(entry) and entry.standing != standing:
+                self.originate(entry, is_topology=True)
+
+    def withhold(self, is_withholding: bool) -> None:
+        """Say whether topology news is being held back elsewhere, which counts as unsent."""
+        self._is_withholding = is_withholding
+        self.is_active = True
 
     def receive(self, port: int, packet: Packet) -> None:
         self.neighbors[port].stream.receive(packet)
@@ -74,6 +96,9 @@ class Flooding:
             self._context.log("flood", busy=is_busy, **counts)
             self._was_busy = is_busy
             self._tally = dict.fromkeys(self._tally, 0)
+
+    def _shows_standing(self, entry: Entry) -> bool:
+        return entry.measurement is not None and entry.area != self._plain_area
 
     def _newest(self, key: Key) -> Entry | None:
         return self._inbox.get(key) or self._view.get(key)
@@ -107,10 +132,12 @@ class Flooding:
             return False
         if len(self._view.entries) >= MAX_OWNERS and entry.owner not in self._view.entries:
             return False
+        wavelengths = self._context.settings.wavelengths
+        if entry.summary:
+            sizes = {len(item.free) for item in entry.summary.items if not isinstance(item, int)}
+            return entry.measurement is None and sizes <= {0, wavelengths}
         return entry.measurement is None or (
-            entry.far_end is not None
-            and len(entry.free) == self._context.settings.wavelengths
-            and max(entry.free) <= entry.fibers
+            entry.far_end is not None and len(entry.free) == wavelengths and max(entry.free) <= entry.fibers
         )
 
     def _queue(self, entry: Entry) -> None:
@@ -125,7 +152,7 @@ class Flooding:
             (batch.topology if _is_topology_news(entry, view.get(key)) else batch.availability).append(entry)
             view.install(entry)
         self._inbox = {}
-        view.refresh()
+        self._on_batch(batch)
         self._scheme.spread(batch)
         if batch.topology:
             self._expect_quiet()
@@ -134,7 +161,6 @@ class Flooding:
             self._schedule_flood()
         else:
             self._flood()
-        self._on_batch(batch)
 
     def _schedule_flood(self) -> None:
         self.is_active = True
@@ -183,6 +209,8 @@ class Flooding:
 
     def _is_busy(self) -> bool:
         view, neighbors = self._view, self.neighbors.values()
+        if self._is_withholding:
+            return True
         if any(_is_topology_news(entry, view.get(key)) for key, entry in self._inbox.items()):
             return True
         for neighbor in neighbors:
@@ -195,4 +223,5 @@ class Flooding:
 
 
 def _is_topology_news(entry: Entry, held: Entry | None) -> bool:
-    return held is None or entry[3:7] != held[3:7]
+    """Whether they differ in more than version and availability."""
+    return held is None or entry[3:7] != held[3:7] or entry[10:12] != held[10:12]

@@ -32,7 +32,7 @@ class Neighbor:
     # The newest version of each entry that was sent to it or received from it.
     holds: dict[Key, int] = field(default_factory=dict)
     owed: dict[Key, Debt] = field(default_factory=dict)
-    # The owners whose entries it may need, for schemes that scope.
+    # The owners, or the areas, whose entries it may need.
     scope: set[int] = field(default_factory=set)
     last_topology_sequence: int = 0
 

@@ -41,6 +41,12 @@ def shortest_paths(
                 heappush(frontier, (weight + step, further, (*path, far)))
 
 
+def shortest_path(graph: Graph, budget: Budget, weigh: Weigh, source: int, target: int) -> Nodes | None:
+    return next(
+        (path for _, path in shortest_paths(graph, budget, weigh, (source,)) if path[-1] == target), None
+    )
+
+
 def k_shortest_paths(
     graph: Graph, budget: Budget, weigh: Weigh, source: int, target: int, k: int
 ) -> list[Nodes]:

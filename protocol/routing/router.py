@@ -1,28 +1,36 @@
-"""Routes within a node's island."""
+"""What every way of routing offers to signalling, and the beliefs about links that they all use."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from itertools import pairwise
 from typing import NamedTuple
 
 from protocol.context import Context
+from protocol.flooding.exchange import Flooding
 from protocol.flooding.scheme import Batch
 from protocol.island import Link
 from protocol.measurement import Measurement
-from protocol.messages import MAX_ROUTE_HOPS
-from protocol.reach import Budget, Reach
-from protocol.routing.paths import Nodes, Weigh, k_shortest_paths, shortest_paths
-from protocol.routing.weights import STATIC_WEIGHTS, Weight, link_weight
+from protocol.messages import Guidance, Standing
+from protocol.routing.paths import Nodes, Weigh
+from protocol.routing.weights import Weight, link_weight
 from protocol.view import View
+
+FreeFibers = bytes | bytearray
 
 # Of two routes of equal weight the shorter wins. This is too small to outweigh anything else.
 _TIE_BREAK_PER_KM = 1e-10
-_UNLIMITED = Budget(Reach())
 
 
 class Route(NamedTuple):
+    """The hops that this node can name itself, from itself on, and what the Path needs to go further."""
+
     nodes: Nodes
     links: tuple[Link, ...]
     delay_s: float
+    rate: str | None = None
+    # Set where the ingress, and not the egress, chooses the wavelength.
+    colour: int | None = None
+    guidance: Guidance | None = None
 
 
 class Refusal(NamedTuple):
@@ -30,74 +38,72 @@ class Refusal(NamedTuple):
     detail: str
 
 
-class Router:
-    def __init__(self, context: Context, view: View, own_free: Callable[[int], bytes | bytearray]) -> None:
+class Exclusions(NamedTuple):
+    """What earlier attempts ran into: links, and legs between two loose hops."""
+
+    links: list[Link]
+    legs: list[Link]
+
+
+class Router(ABC):
+    # How long a broken lightpath waits for news before it is given up, where routes depend on summaries.
+    patience_s = 0.0
+
+    def __init__(
+        self, context: Context, view: View, flooding: Flooding, own_free: Callable[[int], FreeFibers]
+    ) -> None:
         self._context = context
         self._routing = context.settings.routing
         self._view = view
+        self._flooding = flooding
         self._own_free = own_free
         self._weight: Weight | None = None
-        self._fixed: dict[tuple[int, str | None], list[Route]] = {}
 
+    @abstractmethod
     def learn(self, batch: Batch) -> None:
-        if batch.topology:
-            self._weight = None
-            self._fixed.clear()
+        """Bring the view's island, and whatever follows from it, up to date."""
 
-    def route(self, target: int, rate: str | None, excluded: Collection[Link]) -> Route | Refusal:
-        if target not in self._view.islands[rate].costs:
-            return Refusal("out_of_reach", self._shortfall(target, rate))
-        routes = None
-        if not excluded and self._routing.weights in STATIC_WEIGHTS:
-            if (routes := self._fixed.get((target, rate))) is None:
-                routes = self._fixed[target, rate] = self._search(target, rate, (), avoid_full=False)
-            if self._routing.avoid_full and not all(self._has_room(route) for route in routes):
-                routes = None
-        if routes is None:
-            routes = self._search(target, rate, excluded, self._routing.avoid_full)
-        if not routes:
-            return Refusal("no_route", "every route within reach is believed full, or has failed already")
-        chosen = routes[0] if len(routes) == 1 else next(filter(self._is_promising, routes), routes[0])
-        if len(chosen.links) > MAX_ROUTE_HOPS:
-            return Refusal("no_route", f"a Path can carry no more than {MAX_ROUTE_HOPS} hops")
-        return chosen
+    @abstractmethod
+    def route(self, target: int, rate: str | None, excluded: Exclusions) -> Route | Refusal: ...
 
-    def is_out_of_reach(self, route: Route, rate: str | None) -> bool:
+    @abstractmethod
+    def table(self) -> list[dict[str, object]]:
+        """Rows for `skerry show NODE routes`."""
+
+    def expand(self, guidance: Guidance, passed: Nodes, offered: int) -> Route | None:
+        """The way on for a Path whose explicit route ends here, given the wavelengths that it offers."""
+        return None
+
+    def set_weight(self, weight: float) -> None:
+        """Advertise what it costs to cross this node, which only THWR takes into account."""
+        self._flooding.restate(Standing(self._context.settings.place.role, weight, ()))
+
+    @property
+    def database_entries(self) -> int:
+        return len(self._view.links)
+
+    def is_out_of_reach(self, route: Route) -> bool:
         """Cuts are left to signalling: an entry that says down may be older than the lightpath."""
         path = self._measurements(route)
-        return path is not None and not self._view.budgets[rate].allows(path)
+        return path is not None and not self._view.budgets[route.rate].allows(path)
 
-    def margins(self, route: Route, rate: str | None) -> dict[str, float]:
+    def margins(self, route: Route) -> dict[str, float]:
         path = self._measurements(route)
-        return {} if path is None else self._view.budgets[rate].margins(path)
-
-    def table(self) -> list[dict[str, object]]:
-        """The best route to each node of each island, for `skerry show`."""
-        weigh = self._weigher((), self._routing.avoid_full)
-        return [
-            {"to": path[-1], "rate": rate, "route": path, "cost": round(weight, 4)}
-            for rate, budget in self._view.budgets.items()
-            for weight, path in shortest_paths(self._view.graph, budget, weigh, (self._context.node,))
-            if len(path) > 1
-        ]
+        return {} if path is None else self._view.budgets[route.rate].margins(path)
 
     def _measurements(self, route: Route) -> list[Measurement] | None:
         view = self._view
         is_whole = all(link in view.links for link in route.links)
         return [view.measurement(link) for link in route.links] if is_whole else None
 
-    def _free(self, link: Link) -> bytes | bytearray:
+    def _along(self, nodes: Nodes, rate: str | None) -> Route:
+        links = tuple(pairwise(nodes))
+        known = self._view.links
+        return Route(nodes, links, sum(known[link].delay_s for link in links if link in known), rate)
+
+    def _free(self, link: Link) -> FreeFibers:
         entry = self._view.links[link]
         return self._own_free(entry.port) if link[0] == self._context.node else entry.free
-
-    def _has_room(self, route: Route) -> bool:
-        return all(map(any, map(self._free, route.links)))
-
-    def _is_promising(self, route: Route) -> bool:
-        """Whether, as far as this node has heard, the route has a usable wavelength."""
-        if self._context.settings.converts:
-            return self._has_room(route)
-        return any(map(all, zip(*map(self._free, route.links), strict=True)))
 
     def _weigher(self, excluded: Collection[Link], avoid_full: bool) -> Weigh:
         view = self._view
@@ -112,31 +118,3 @@ class Router:
             return weight(km, free, wavelengths * view.links[link].fibers) + km * _TIE_BREAK_PER_KM
 
         return weigh
-
-    def _search(
-        self, target: int, rate: str | None, excluded: Collection[Link], avoid_full: bool
-    ) -> list[Route]:
-        view, weigh = self._view, self._weigher(excluded, avoid_full)
-        budget = view.budgets[rate]
-        routes = []
-        for nodes in k_shortest_paths(view.graph, budget, weigh, self._context.node, target, self._routing.k):
-            links = tuple(pairwise(nodes))
-            routes.append(Route(nodes, links, sum(view.links[link].delay_s for link in links)))
-        return routes
-
-    def _shortfall(self, target: int, rate: str | None) -> str:
-        """Name the limits that the best known path breaks."""
-        view = self._view
-        budget = view.budgets[rate]
-        bare = {near: dict.fromkeys(fars, ()) for near, fars in view.graph.items()}
-
-        def weigh(link: Link) -> float:
-            cost = view.graph[link[0]][link[1]]
-            return max((term / limit for term, limit in zip(cost, budget.limits, strict=True)), default=1)
-
-        known = k_shortest_paths(bare, _UNLIMITED, weigh, self._context.node, target, 1)
-        if not known:
-            return "the destination is outside the island, and no path to it is known here"
-        left = budget.margins([view.measurement(link) for link in pairwise(known[0])])
-        broken = ", ".join(f"{name} margin {margin:.4g}" for name, margin in left.items() if margin < 0)
-        return f"the destination is outside the island: {broken} on the best known path"

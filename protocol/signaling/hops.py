@@ -13,6 +13,7 @@ from protocol.hello import Adjacency
 from protocol.island import Link
 from protocol.messages import (
     MAX_ROUTE_HOPS,
+    Guidance,
     Path,
     PathErr,
     PathTear,
@@ -21,10 +22,12 @@ from protocol.messages import (
     Resv,
     ResvErr,
     ResvTear,
+    Role,
     Signal,
     SignalAck,
 )
-from protocol.routing.router import Route
+from protocol.routing.paths import Nodes
+from protocol.routing.router import Route, Router
 from protocol.signaling.flagging import FLAGGING
 from protocol.signaling.labels import LOWEST_FIRST, Offer, best, draw_preference, from_wire, members, to_wire
 from protocol.signaling.switch import Pools, Switch
@@ -56,6 +59,8 @@ class HopState:
     preference: int
     path_heard_at: float
     resv_heard_at: float
+    # The stretch that this node routed, as the ingress or by expanding a loose hop.
+    segment: Route | None = None
     is_reserved: bool = False
     wavelength: int = 0
     fiber: int = 0
@@ -72,10 +77,14 @@ class Client(Protocol):
 class Hops:
     client: Client
 
-    def __init__(self, context: Context, switch: Switch) -> None:
+    def __init__(self, context: Context, switch: Switch, router: Router) -> None:
         self._context = context
         self._settings = settings = context.settings
         self._switch = switch
+        self._router = router
+        self._wavelengths = settings.wavelengths
+        # An opaque router regenerates the signal, on any wavelength.
+        self._converts = settings.converts or settings.place.role == Role.OPAQUE
         self._grid = (1 << settings.wavelengths) - 1
         # Converters never collide over a wavelength, so there is nothing to flag.
         self._flagging = FLAGGING["none" if settings.converts else settings.signaling.flagging](settings)
@@ -116,31 +125,45 @@ class Hops:
 
     def start(self, lightpath: int, route: Route) -> None:
         context = self._context
-        wavelengths = self._settings.wavelengths
-        preference = LOWEST_FIRST if self._is_first_fit else draw_preference(context.random, wavelengths)
-        state = HopState(lightpath, None, None, {0: self._grid}, preference, context.now, context.now)
-        self._forward(state, route.nodes[1:], (), route.delay_s)
+        preference = (
+            LOWEST_FIRST if self._is_first_fit else draw_preference(context.random, self._wavelengths)
+        )
+        offer = {0: self._grid if route.colour is None else 1 << route.colour}
+        state = HopState(lightpath, None, None, offer, preference, context.now, context.now, route)
+        self._forward(state, route.nodes[1:], (), route.delay_s, route.guidance)
 
     def tear(self, lightpath: int) -> None:
         self._tear_downstream(self.states[lightpath])
 
+    def drop_out_of_reach(self) -> None:
+        """Give up the stretches routed here that a change in the fibre has put out of reach."""
+        for state in list(self.states.values()):
+            if state.segment and state.downstream and self._router.is_out_of_reach(state.segment):
+                state.downstream.stream.send(PathTear(state.lightpath))
+                self._fail_upstream(state, Problem.OUT_OF_REACH, state.segment.links[0])
+
     def _on_path(self, peer: Peer, path: Path) -> None:
         context = self._context
-        lightpath, route, recorded, label_set, flagged_sets, preference, remaining_s = path
+        lightpath, route, recorded, label_set, flagged_sets, preference, remaining_s, guidance = path
         offer = from_wire(label_set, flagged_sets, self._grid)
-        if (
-            lightpath in self.states
-            or context.node in recorded
-            or len(recorded) >= MAX_ROUTE_HOPS + (not route)
-        ):
+        if lightpath in self.states or context.node in recorded:
             return peer.stream.send(PathErr(lightpath, Problem.LOOP, (peer.node, context.node)))
-        if not offer:
-            return peer.stream.send(PathErr(lightpath, Problem.FORWARD, (peer.node, context.node)))
+        if not offer or len(self.states) >= MAX_STATES:
+            problem = Problem.OVERLOAD if offer else Problem.FORWARD
+            return peer.stream.send(PathErr(lightpath, problem, (peer.node, context.node)))
         state = HopState(lightpath, peer, None, offer, preference, context.now, context.now)
+        if not route and guidance and guidance.loose_route:
+            offered = self._grid if self._converts else sum(offer.values())
+            segment = state.segment = self._router.expand(guidance, recorded, offered)
+            if segment is None or not segment.links:
+                return self._fail_upstream(state, Problem.NO_ROUTE, (context.node, guidance.loose_route[0]))
+            route, guidance, remaining_s = (
+                segment.nodes[1:],
+                segment.guidance,
+                max(remaining_s, segment.delay_s),
+            )
         if route:
-            return self._forward(state, route, recorded, remaining_s)
-        if len(self.states) >= MAX_STATES:
-            return peer.stream.send(PathErr(lightpath, Problem.OVERLOAD, (peer.node, context.node)))
+            return self._forward(state, route, recorded, remaining_s, guidance)
         self._remember(state)
         label = self._choose(offer, preference)
         self._switch.connect(lightpath, (peer.port, label), None)
@@ -148,20 +171,25 @@ class Hops:
         return peer.stream.send(Resv(lightpath, label, (context.node,)))
 
     def _forward(
-        self, state: HopState, route: tuple[int, ...], recorded: tuple[int, ...], remaining_s: float
+        self, state: HopState, route: Nodes, recorded: Nodes, remaining_s: float, guidance: Guidance | None
     ) -> None:
         context = self._context
         link = (context.node, route[0])
+        if len(recorded) + len(route) + (len(guidance.loose_route) if guidance else 0) > MAX_ROUTE_HOPS:
+            return self._fail_upstream(state, Problem.NO_ROUTE, link)
         peer = self.peers.get(route[0])
         if peer is None:
             return self._fail_upstream(state, Problem.LINK_DOWN, link)
-        if len(peer.stream.backlog) >= MAX_BACKLOG or len(self.states) >= MAX_STATES:
+        if len(peer.stream.backlog) >= MAX_BACKLOG:
             return self._fail_upstream(state, Problem.OVERLOAD, link)
-        offer = {0: self._grid} if self._settings.converts else state.offered
+        offer = {0: self._grid} if self._converts else state.offered
         offer = self._flagging.forward(
             offer, peer.pools, context.now, 2 * remaining_s, state.lightpath, state.preference
         )
         if not offer:
+            if guidance and (detour := _take_bypass(context.node, route, guidance)):
+                context.log("bypass", lightpath=state.lightpath, link=link)
+                return self._forward(state, detour[0], recorded, remaining_s, detour[1])
             return self._fail_upstream(state, Problem.FORWARD, link)
         state.downstream = peer
         self._remember(state)
@@ -169,12 +197,21 @@ class Hops:
         remaining_s = max(remaining_s - peer.delay_s, 0.0)
         recorded = (*recorded, context.node)
         return peer.stream.send(
-            Path(state.lightpath, route[1:], recorded, label_set, flagged_sets, state.preference, remaining_s)
+            Path(
+                state.lightpath,
+                route[1:],
+                recorded,
+                label_set,
+                flagged_sets,
+                state.preference,
+                remaining_s,
+                guidance,
+            )
         )
 
     def _choose(self, offer: Offer, preference: int) -> int:
         if self._follows_preference:
-            return best(offer, preference, self._settings.wavelengths)[0]
+            return best(offer, preference, self._wavelengths)[0]
         return self._context.random.choice(members(offer[min(offer)]))
 
     def _on_resv(self, peer: Peer, resv: Resv) -> None:
@@ -184,18 +221,22 @@ class Hops:
         if state is None:
             # It crossed our PathTear, which frees whatever it reserved.
             return None
-        if state.downstream is not peer or state.is_reserved or len(recorded) > MAX_ROUTE_HOPS:
+        if (
+            state.downstream is not peer
+            or state.is_reserved
+            or len(recorded) + bool(state.upstream) > MAX_ROUTE_HOPS
+        ):
             return context.drop("senseless_signal")
-        pools, converts = peer.pools, self._settings.converts
+        pools = peer.pools
         pools.intents.pop(lightpath, None)
         if not pools.available >> label & 1:
-            if not (converts and pools.available):
+            if not (self._settings.converts and pools.available):
                 peer.stream.send(ResvErr(lightpath, Problem.BACKWARD, label))
                 return self._fail_upstream(state, Problem.BACKWARD, (context.node, peer.node))
             label = self._choose({0: pools.available}, state.preference)
             peer.stream.send(ResvErr(lightpath, Problem.LABEL_REPLACED, label))
         upstream = state.upstream
-        incoming = self._choose(state.offered, state.preference) if converts and upstream else label
+        incoming = self._choose(state.offered, state.preference) if self._converts and upstream else label
         entering = (upstream.port, incoming) if upstream else None
         state.fiber = self._switch.connect(lightpath, entering, (peer.port, label))
         state.wavelength, state.is_reserved, state.resv_heard_at = label, True, context.now
@@ -299,3 +340,16 @@ class Hops:
         for lightpath in refresh.reservations:
             if (state := self.states.get(lightpath)) and state.downstream is peer:
                 state.resv_heard_at = self._context.now
+
+
+def _take_bypass(node: int, route: Nodes, guidance: Guidance) -> tuple[Nodes, Guidance] | None:
+    """The explicit route and the guidance, with the node's bypass in place of its next hop."""
+    bypass = next((bypass for bypass in guidance.bypasses if bypass.node == node), None)
+    if bypass is None:
+        return None
+    guidance = guidance._replace(bypasses=tuple(other for other in guidance.bypasses if other.node != node))
+    if not bypass.loose_route:
+        return bypass.explicit_route + route[1:], guidance
+    return bypass.explicit_route, guidance._replace(
+        loose_route=bypass.loose_route + route[1:] + guidance.loose_route
+    )

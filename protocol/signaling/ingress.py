@@ -4,13 +4,12 @@ from dataclasses import dataclass, field
 from heapq import heappop, heappush
 
 from protocol.context import Context, Event, Timer
-from protocol.flooding.scheme import Batch
 from protocol.island import Link
 from protocol.messages import ATTEMPT_BITS, Problem
-from protocol.routing.router import Refusal, Route, Router
+from protocol.routing.router import Exclusions, Refusal, Route, Router
 from protocol.signaling.hops import Hops
 
-# A restoration routes around links that turn out to be down without using up `retries`.
+# Routing around what has just changed, such as a link that turns out to be down, does not use up `retries`.
 MAX_DETOURS = 32
 
 _CAUSES = {problem.value: problem.name.lower() for problem in Problem}
@@ -26,7 +25,8 @@ class Request:
     retries_left: int
     lightpath: int
     route: Route | None = None
-    excluded: list[Link] = field(default_factory=list)
+    excluded: Exclusions = field(default_factory=lambda: Exclusions([], []))
+    detours_left: int = MAX_DETOURS
     state: str = "connecting"
     is_unwanted: bool = False
 
@@ -41,6 +41,8 @@ class Ingress:
         hops.client = self
         self._endings: list[tuple[float, int]] = []
         self._ending_timer = Timer(context, self._end_holdings)
+        self._waiting: list[Request] = []
+        self._patience_timer = Timer(context, self.retry_waiting)
         self.requests: dict[int, Request] = {}
 
     def connect(self, number: int, target: int, rate: str | None, holding_s: float | None) -> None:
@@ -62,17 +64,12 @@ class Ingress:
         self._hops.tear(request.lightpath)
         self._context.log("released", request=number)
 
-    def learn(self, batch: Batch) -> None:
-        """Give up the routes that a change in the fibre has put out of reach."""
-        if not batch.topology:
-            return
-        for request in list(self.requests.values()):
-            if request.route and self._router.is_out_of_reach(request.route, request.rate):
-                self._hops.tear(request.lightpath)
-                if request.state == "up":
-                    self._disrupt(request, "out_of_reach", None)
-                else:
-                    self._attempt(request, None)
+    def retry_waiting(self) -> None:
+        """There is news of the topology: try again for the broken lightpaths that found no route."""
+        waiting, self._waiting = self._waiting, []
+        for request in waiting:
+            request.excluded.legs.clear()
+            self._attempt(request, None)
 
     def established(self, lightpath: int, nodes: tuple[int, ...], wavelength: int) -> None:
         context = self._context
@@ -90,7 +87,7 @@ class Ingress:
             "setup_s": context.now - request.began_at,
         }
         if request.rate and request.route:
-            event["margin_db"] = self._router.margins(request.route, request.rate).get("osnr_db")
+            event["margin_db"] = self._router.margins(request.route).get("osnr_db")
         context.events.append(event)
         if request.is_unwanted:
             self.release(request.number)
@@ -101,24 +98,36 @@ class Ingress:
     def failed(self, lightpath: int, problem: int, link: Link) -> None:
         request = self.requests[lightpath >> ATTEMPT_BITS]
         cause = _CAUSES.get(problem, "unknown")
+        # The other problems name no link, or one that is not to blame.
+        blamed = None if problem in (Problem.NO_ROUTE, Problem.OUT_OF_REACH) else link
         if request.state == "up":
-            return self._disrupt(request, cause, link)
-        # A lost race says nothing against the route. Any other failure is avoided from now on.
-        if problem != Problem.BACKWARD:
-            request.excluded.append(link)
-        is_detour = request.state == "restoring" and problem == Problem.LINK_DOWN
-        if not (is_detour and len(request.excluded) < MAX_DETOURS):
-            if not request.retries_left:
-                return self._give_up(request, cause, link)
+            return self._disrupt(request, cause, blamed)
+        if problem == Problem.NO_ROUTE:
+            request.excluded.legs.append(link)
+        elif blamed and problem != Problem.BACKWARD:
+            # A lost race says nothing against the route. Any other failure is avoided from now on.
+            request.excluded.links.append(link)
+        is_outdated = problem == Problem.OUT_OF_REACH or (
+            request.state == "restoring" and problem in (Problem.LINK_DOWN, Problem.NO_ROUTE)
+        )
+        if is_outdated and request.detours_left:
+            request.detours_left -= 1
+        elif request.retries_left:
             request.retries_left -= 1
-        return self._attempt(request, (cause, link))
+        else:
+            return self._give_up(request, cause, blamed)
+        return self._attempt(request, (cause, blamed))
 
-    def _attempt(self, request: Request, last_failure: tuple[str, Link] | None) -> None:
+    def _attempt(self, request: Request, last_failure: tuple[str, Link | None] | None) -> None:
         route = self._router.route(request.target, request.rate, request.excluded)
+        gives_up_at = request.began_at + self._router.patience_s
         if not isinstance(route, Refusal):
             request.route = route
             request.lightpath += 1
             self._hops.start(request.lightpath, route)
+        elif request.state == "restoring" and self._context.now < gives_up_at:
+            self._waiting.append(request)
+            self._patience_timer.no_later_than(gives_up_at)
         elif last_failure and request.state == "connecting":
             self._give_up(request, *last_failure)
         else:
@@ -128,8 +137,8 @@ class Ingress:
     def _disrupt(self, request: Request, cause: str, link: Link | None) -> None:
         self._context.log("disrupted", request=request.number, cause=cause, link=link)
         request.state, request.began_at = "restoring", self._context.now
-        request.retries_left = self._signaling.retries
-        request.excluded = [link] if link else []
+        request.retries_left, request.detours_left = self._signaling.retries, MAX_DETOURS
+        request.excluded = Exclusions([link] if link else [], [])
         if self._signaling.restore:
             self._attempt(request, None)
         else:

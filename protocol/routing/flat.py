@@ -1,0 +1,146 @@
+"""Routes within a node's own island."""
+
+from collections.abc import Collection
+from itertools import pairwise
+from typing import Any
+
+from protocol.context import Timer, next_tick
+from protocol.flooding.scheme import Batch
+from protocol.island import Link
+from protocol.messages import MAX_ROUTE_HOPS, Bypass, Guidance
+from protocol.reach import UNLIMITED
+from protocol.routing.alg3 import Leg, choose_colour, plan_bypasses
+from protocol.routing.paths import Nodes, k_shortest_paths, shortest_path, shortest_paths
+from protocol.routing.router import Exclusions, FreeFibers, Refusal, Route, Router
+from protocol.routing.weights import STATIC_WEIGHTS
+
+
+class FlatRouter(Router):
+    def __init__(self, *parts: Any) -> None:
+        super().__init__(*parts)
+        self._fixed: dict[tuple[int, str | None], list[Route]] = {}
+        # With `rtri`, availability is looked at only when the tables are rebuilt, as under THWR.
+        self._frozen_free: dict[Link, bytes] = {}
+        self._is_cached = self._routing.weights in STATIC_WEIGHTS or bool(self._routing.rtri_s)
+        if self._routing.rtri_s:
+            self._phase_s = self._context.now + self._context.random.uniform(0, self._routing.rtri_s)
+            self._rebuild_timer = Timer(self._context, self._rebuild)
+            self._rebuild()
+
+    def learn(self, batch: Batch) -> None:
+        self._view.refresh()
+        if batch.topology:
+            self._rebuild()
+
+    def route(self, target: int, rate: str | None, excluded: Exclusions) -> Route | Refusal:
+        if target not in self._view.islands[rate].costs:
+            return Refusal("out_of_reach", self._shortfall(target, rate))
+        routes = None
+        if self._is_cached and not excluded.links:
+            if (routes := self._fixed.get((target, rate))) is None:
+                routes = self._fixed[target, rate] = self._search(target, rate, (), avoid_full=False)
+            if self._routing.avoid_full and not all(map(self._has_room, routes)):
+                routes = None
+        if routes is None:
+            routes = self._search(target, rate, excluded.links, self._routing.avoid_full)
+        if not routes:
+            return Refusal(
+                "no_route",
+                f"every route within reach is believed full, has failed already, or has over {MAX_ROUTE_HOPS} hops",
+            )
+        if self._routing.algorithm != "label-set":
+            return self._with_colour(routes)
+        return routes[0] if len(routes) == 1 else next(filter(self._is_promising, routes), routes[0])
+
+    def table(self) -> list[dict[str, object]]:
+        weigh = self._weigher((), self._routing.avoid_full)
+        return [
+            {"to": path[-1], "rate": rate, "route": path, "cost": round(weight, 4)}
+            for rate, budget in self._view.budgets.items()
+            for weight, path in shortest_paths(self._view.graph, budget, weigh, (self._context.node,))
+            if len(path) > 1
+        ]
+
+    def _rebuild(self) -> None:
+        self._weight = None
+        self._fixed.clear()
+        if rtri_s := self._routing.rtri_s:
+            self._frozen_free.clear()
+            self._frozen_free.update({link: bytes(self._free(link)) for link in self._view.links})
+            self._rebuild_timer.set(next_tick(self._context.now, self._phase_s, rtri_s))
+
+    def _free(self, link: Link) -> FreeFibers:
+        return self._frozen_free.get(link) or super()._free(link)
+
+    def _has_room(self, route: Route) -> bool:
+        return all(map(any, map(self._free, route.links)))
+
+    def _is_promising(self, route: Route) -> bool:
+        """Whether, as far as this node has heard, the route has a usable wavelength."""
+        if self._context.settings.converts:
+            return self._has_room(route)
+        return any(map(all, zip(*map(self._free, route.links), strict=True)))
+
+    def _search(
+        self, target: int, rate: str | None, excluded: Collection[Link], avoid_full: bool
+    ) -> list[Route]:
+        view, weigh = self._view, self._weigher(excluded, avoid_full)
+        paths = k_shortest_paths(
+            view.graph, view.budgets[rate], weigh, self._context.node, target, self._routing.k
+        )
+        return [self._along(nodes, rate) for nodes in paths if len(nodes) <= MAX_ROUTE_HOPS + 1]
+
+    def _with_colour(self, routes: list[Route]) -> Route | Refusal:
+        settings = self._context.settings
+        choice = choose_colour(
+            [[Leg(0, self._free(link)) for link in route.links] for route in routes], settings
+        )
+        if choice is None:
+            return Refusal("no_route", "no wavelength is believed free along any of the routes")
+        route, colour = routes[choice[0]], choice[1]
+
+        def detour(link: Link, avoided: set[int]) -> Bypass | None:
+            weigh = self._weigher((link,), avoid_full=False)
+
+            def weigh_on_colour(other: Link) -> float | None:
+                return weigh(other) if other[1] not in avoided and self._free(other)[colour] else None
+
+            nodes: Nodes | None = shortest_path(self._view.graph, UNLIMITED, weigh_on_colour, *link)
+            return Bypass(link[0], nodes[1:], ()) if nodes else None
+
+        bypasses = plan_bypasses(route.nodes, (), lambda link: self._free(link)[colour], detour, settings)
+        return route._replace(colour=colour, guidance=Guidance((), (), bypasses) if bypasses else None)
+
+    def _shortfall(self, target: int, rate: str | None) -> str:
+        """Name the limits that the best known path breaks."""
+        view = self._view
+        budget = view.budgets[rate]
+        bare = {near: dict.fromkeys(fars, ()) for near, fars in view.graph.items()}
+
+        def weigh(link: Link) -> float:
+            cost = view.graph[link[0]][link[1]]
+            return max((term / limit for term, limit in zip(cost, budget.limits, strict=True)), default=1)
+
+        known = shortest_path(bare, UNLIMITED, weigh, self._context.node, target)
+        if known is None:
+            return f"the destination is outside the island, and no path to it is known here{self._edge(rate)}"
+        left = budget.margins([view.measurement(link) for link in pairwise(known)])
+        return f"the destination is outside the island: {_broken(left)} on the best known path"
+
+    def _edge(self, rate: str | None) -> str:
+        """What ends the island, going by the known path that comes nearest to getting out of it."""
+        view = self._view
+        budget, inside = view.budgets[rate], view.islands[rate].costs
+        exits = [
+            budget.margins([view.measurement(link) for link in pairwise((*path, far))])
+            for _, path in shortest_paths(view.graph, budget, self._weigher((), False), (self._context.node,))
+            for far in view.graph.get(path[-1], ())
+            if far not in inside
+        ]
+        if exits:
+            return f"; the nearest way out has {_broken(max(exits, key=lambda left: min(left.values())))}"
+        return f"; reach ends at {budget.reach.hops} hops" if budget.reach.hops else ""
+
+
+def _broken(margins: dict[str, float]) -> str:
+    return ", ".join(f"{name} margin {margin:.4g}" for name, margin in margins.items() if margin < 0)
