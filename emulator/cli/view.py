@@ -1,0 +1,73 @@
+"""skerry view."""
+
+import asyncio
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.lab import NameOption
+from emulator.cli.output import ForceOption, new_file
+from emulator.cli.text import progress, say
+from emulator.errors import InputError, missing_extra
+from emulator.run_folder import open_run
+
+PAGE_NAME = "view.html"
+
+
+def view(
+    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="A run folder.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help=f"The page. By default DIR/{PAGE_NAME}.")
+    ] = None,
+    force: ForceOption = False,
+    live: Annotated[bool, typer.Option("--live", help="Serve the page of a running lab.")] = False,
+    name: NameOption = None,
+    port: Annotated[
+        int | None,
+        typer.Option("--port", min=1, max=65535, help="The loopback port for --live. By default a free one."),
+    ] = None,
+) -> None:
+    """Write a run as a page that replays it on a map, or with --live show and steer a running lab."""
+    if live and (folder or out):
+        raise InputError("--live takes no run folder and no --out. To choose among labs, use --name.")
+    if not live and (name or port):
+        raise InputError("--name and --port are for a running lab. Add --live, or leave them out.")
+    if live:
+        _serve(name, port or 0)
+    elif folder:
+        _write(folder, out or folder / PAGE_NAME, force)
+    else:
+        raise InputError("Name a run folder, as in: skerry view runs/FOLDER. For a running lab, add --live.")
+
+
+def _write(folder: Path, out: Path, force: bool) -> None:
+    from emulator.viewer.film import film_of
+    from emulator.viewer.html import page
+
+    run = open_run(folder)
+    with new_file(out, "--out", force) as file, progress(f"replaying {folder}"):
+        film = film_of(run).since()
+        file.write(page(film).encode())
+    say([*film["omissions"], f"Wrote {out}. Open it in a browser."])
+
+
+def _serve(name: str | None, port: int) -> None:
+    if find_spec("aiohttp") is None:
+        raise missing_extra("skerry view --live", "view")
+    from emulator.standing.finding import attach
+    from emulator.viewer.live import LiveViewer
+
+    lab = attach(name)
+    # A lab that is still starting answers once it has converged, and by then has a log.
+    lab.status()
+
+    def announce(address: str) -> None:
+        say(address)
+        say(
+            f"Open this address to see the lab {lab.name!r}. Ctrl-C stops the viewer and leaves the lab up.",
+            err=True,
+        )
+
+    asyncio.run(LiveViewer(lab).serve(port, announce))

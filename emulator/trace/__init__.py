@@ -1,0 +1,1 @@
+"""The datagrams of a run with `log: messages`: decoded, filtered, and written as a capture."""

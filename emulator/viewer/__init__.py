@@ -1,0 +1,1 @@
+"""The page of `skerry view`: a log turned into frames, and the HTML that plays them."""

@@ -1,0 +1,192 @@
+"""What differs on the map since the last frame. Belief and truth are the replay's, as in the report.
+
+Nodes are numbered by their position in the world, and cables by the order in which they were laid.
+Cable n has the directed links 2n, from a to b, and 2n + 1.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from emulator.analysis.ledger import Request
+from emulator.analysis.occupancy import Channel
+from emulator.analysis.replay import Replay
+from emulator.scenario.steps import NETWORK_VERBS, parse_step
+from emulator.world import Cable, DirectedLink
+from protocol.context import Event
+from protocol.measurement import Measurement
+
+# How a link stands in a node's island. The page has the same list.
+MARKS = ("unknown", "right", "missing", "extra", "stale", "undetected")
+MOST_TRAFFIC_REQUESTS = 500
+
+_LINK_EVENTS = frozenset(("link-up", "link-down", "perf-up", "perf-down", "perf-unknown"))
+_REQUEST_EVENTS = frozenset(("established", "restored", "blocked", "lost", "disrupted", "released"))
+_WITHOUT_EFFECT = frozenset(("message", "flood", "counters", "applied", "late", "clock", "audit", "failure"))
+
+
+def figures(measurement: Measurement | None) -> list[float] | None:
+    return None if measurement is None else [round(figure, 6) for figure in measurement]
+
+
+class Changes:
+    def __init__(self, replay: Replay) -> None:
+        self._replay = replay
+        self._world = replay.world
+        self.cables: list[Cable] = []
+        self.link_numbers: dict[DirectedLink, int] = {}
+        self.requests: dict[int, Request] = {}
+        self.traffic_requests = 0
+        # What the page holds.
+        self._shown: dict[tuple[str, int], Any] = {}
+        self._marks: dict[str, dict[DirectedLink, int]] = defaultdict(dict)
+        self._holders: dict[Channel, int] = {}
+        self._wrong: set[str] = set()
+        # What may have changed.
+        self._nodes = set(self._world.names)
+        self._touched: set[Cable] = set()
+        self._channels: dict[Channel, int] = {}
+        self._requests: set[int] = set()
+        self._has_truth_moved = True
+        self._leads: dict[str, set[str]] = defaultdict(set)
+        self._number_cables()
+
+    def note(self, event: Event) -> str | None:
+        """Takes an event that the replay has followed. Says if it can show: as "network" or as "traffic"."""
+        kind, node = event["event"], event.get("node")
+        if kind in _WITHOUT_EFFECT or node in self._world.dead:
+            return None
+        if kind in ("reserve", "free"):
+            request = int(event["lightpath"].partition("/")[0])
+            link = tuple(event["link"])
+            self._channels[link, event["fiber"], event["wavelength"]] = request if kind == "reserve" else 0
+            return self._note_request(request)
+        if kind == "request":
+            self._follow(event)
+        if kind == "request" or kind in _REQUEST_EVENTS:
+            return self._note_request(event["request"])
+        if kind == "step":
+            self._note_step(event["step"])
+        elif kind in _LINK_EVENTS:
+            self._touched.add(self._world.cables[tuple(event["link"])])
+            self._has_truth_moved = True
+        elif kind == "leader":
+            leads = self._leads[event["node"]]
+            (leads.add if event["leads"] else leads.discard)(event["area"])
+        if node is not None:
+            self._nodes.add(node)
+        return "network"
+
+    def collect(self, now: float) -> dict[str, Any]:
+        """The changes up to `now`, as lists that begin with the number of what changed."""
+        world, beliefs, ledger = self._world, self._replay.beliefs, self._replay.ledger
+        wrong = set(beliefs.wrong_nodes(now))
+        # A wrong node can become wrong in another way without lifting a finger.
+        nodes = self._nodes | (wrong | self._wrong if self._has_truth_moved else wrong ^ self._wrong)
+        verdicts = {
+            name: beliefs.disagreement(name) if name in wrong else {}
+            for name in sorted(nodes, key=world.numbers.__getitem__)
+        }
+        changes = {
+            "nodes": self._news("node", ((world.numbers[n], self._node(n, v)) for n, v in verdicts.items())),
+            "islands": [
+                [world.numbers[name], marks]
+                for name, verdict in verdicts.items()
+                if (marks := self._new_marks(name, verdict))
+            ],
+            "cables": self._news("cable", sorted(self._cable(cable, now) for cable in self._touched)),
+            "channels": self._new_holders(),
+            "requests": self._news(
+                "request", ((n, ledger.describe(self.requests[n])) for n in sorted(self._requests))
+            ),
+        }
+        self._wrong, self._nodes, self._requests = wrong, set(), set()
+        self._touched = {cable for cable in self._touched if now < cable.drift.ends_at}
+        self._has_truth_moved = bool(self._touched)
+        return {name: listed for name, listed in changes.items() if listed}
+
+    def _number_cables(self) -> None:
+        for cable in self._world.cables.values():
+            if cable.directions[0] not in self.link_numbers:
+                self.link_numbers.update(
+                    {link: 2 * len(self.cables) + n for n, link in enumerate(cable.directions)}
+                )
+                self.cables.append(cable)
+                self._touched.add(cable)
+
+    def _follow(self, event: Event) -> None:
+        ledger = self._replay.ledger
+        if "holding_s" not in event:
+            self.requests[event["request"]] = ledger.scripted[-1]
+            return
+        self.traffic_requests += 1
+        if self.traffic_requests <= MOST_TRAFFIC_REQUESTS and (request := ledger.live.get(event["request"])):
+            self.requests[request.number] = request
+
+    def _note_request(self, number: int) -> str:
+        if request := self.requests.get(number):
+            self._requests.add(number)
+        return "network" if request and request.is_scripted else "traffic"
+
+    def _note_step(self, text: str) -> None:
+        step = parse_step(text)
+        if step.verb not in NETWORK_VERBS:
+            return
+        self._has_truth_moved = True
+        self._nodes.update(step.nodes)
+        if step.verb == "link-add":
+            self._number_cables()
+        self._touched.update(self._world.ports[step.nodes[0]])
+        if step.verb == "node-down":
+            name = step.nodes[0]
+            self._leads.pop(name, None)
+            self._requests.update(n for n, request in self.requests.items() if request.source == name)
+            self._channels |= {
+                channel: 0 for channel in (*self._holders, *self._channels) if channel[0][0] == name
+            }
+
+    def _news(self, family: str, values: Iterable[tuple[int, Any]]) -> list[list[Any]]:
+        news = [[number, value] for number, value in values if self._shown.get((family, number)) != value]
+        self._shown.update(((family, number), value) for number, value in news)
+        return news
+
+    def _node(self, name: str, verdict: dict[str, Any]) -> dict[str, Any]:
+        state = "down" if name in self._world.dead else "wrong" if verdict else "right"
+        extras = {"leads": sorted(self._leads[name]), "tables": verdict.get("tables")}
+        return {"state": state} | {key: value for key, value in extras.items() if value}
+
+    def _new_marks(self, name: str, verdict: dict[str, Any]) -> list[int]:
+        """Pairs of a link and its new mark, in one flat list."""
+        marks = dict.fromkeys(self._replay.beliefs.islands[name], MARKS.index("right"))
+        # Later marks win: that a link is missing says more than that its owner has yet to measure it.
+        for kind in ("undetected", "stale", "extra", "missing"):
+            marks.update(dict.fromkeys(map(tuple, verdict.get(kind, ())), MARKS.index(kind)))
+        shown, self._marks[name] = self._marks[name], marks
+        news = [*(marks.items() - shown.items()), *((link, 0) for link in shown.keys() - marks.keys())]
+        numbered = sorted((self.link_numbers[link], mark) for link, mark in news if link in self.link_numbers)
+        return [number for pair in numbered for number in pair]
+
+    def _cable(self, cable: Cable, now: float) -> tuple[int, dict[str, Any]]:
+        state = "up" if self._world.is_up(cable) else "dark"
+        if cable.is_cut:
+            state = "cut" if cable.is_dark else "silent"
+        advertised = self._replay.beliefs.advertised
+        return self.link_numbers[cable.directions[0]] // 2, {
+            "state": state,
+            "wear": {
+                name: round(amount, 6) for name, amount in cable.drift.at(now)._asdict().items() if amount
+            },
+            "truth": figures(cable.measure(now)),
+            "advertised": [figures(advertised.get(link)) for link in cable.directions],
+        }
+
+    def _new_holders(self) -> list[list[int]]:
+        """Link, fibre, wavelength, and the request that holds it now, or 0."""
+        news = []
+        for channel, request in self._channels.items():
+            if self._holders.pop(channel, 0) != request:
+                news.append([self.link_numbers[channel[0]], channel[1], channel[2], request])
+            if request:
+                self._holders[channel] = request
+        self._channels = {}
+        return news

@@ -1,0 +1,69 @@
+"""The logged messages that the page shows: updates in flight on the map, and each lightpath's signalling."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from emulator.trace.text import flagged_wavelengths
+from emulator.trace.wiretap import Datagram, Wiretap
+from emulator.viewer.changes import Changes
+from emulator.world import World
+from protocol.context import Event
+
+# Since the latest step, so that start-up cannot use up the room of the steps that follow it.
+_MOST_UPDATES_IN_A_ROW = 10_000
+_MOST_UPDATES = 200_000
+_HOUSEKEEPING = ("Hello", "FloodAck", "SignalAck", "Refresh")
+
+
+class Messages:
+    def __init__(self, world: World, changes: Changes) -> None:
+        self._changes = changes
+        self._wiretap = Wiretap(world)
+        self._updates = self._updates_in_a_row = 0
+        self.left_out = 0
+        self.listed: list[dict[str, Any]] = []
+
+    def feed(self, event: Event) -> None:
+        if event["event"] == "step":
+            self._updates_in_a_row = 0
+            self._wiretap.feed(event)
+        elif event["event"] == "message" and self._is_wanted(event["kind"]):
+            self._wiretap.feed(event)
+        self._list(self._wiretap.landed(event["t"]))
+
+    def finish(self) -> None:
+        self._list(self._wiretap.landed())
+
+    def _is_wanted(self, kind: str) -> bool:
+        if kind != "Update":
+            return kind not in _HOUSEKEEPING
+        if self._updates >= _MOST_UPDATES or self._updates_in_a_row >= _MOST_UPDATES_IN_A_ROW:
+            self.left_out += 1
+            return False
+        self._updates += 1
+        self._updates_in_a_row += 1
+        return True
+
+    def _list(self, datagrams: Iterable[Datagram]) -> None:
+        for datagram in datagrams:
+            message = {
+                "t": datagram.t,
+                "arrives": min(datagram.arrivals, default=None),
+                "link": self._changes.link_numbers[datagram.sender, datagram.receiver],
+                "kind": datagram.kind,
+            }
+            if datagram.kind == "Update" or "lightpath" not in datagram.fields:
+                self.listed.append(message)
+            elif signal := self._signal(datagram.fields):
+                self.listed.append(message | signal)
+
+    def _signal(self, fields: dict[str, Any]) -> dict[str, Any] | None:
+        request, attempt = map(int, fields["lightpath"].split("/"))
+        if request not in self._changes.requests:
+            return None
+        signal: dict[str, Any] = {
+            name: fields[name] for name in ("label", "label_set", "problem") if name in fields
+        }
+        if flagged_sets := fields.get("flagged_sets"):
+            signal["flagged"] = sorted([each["priority"], flagged_wavelengths(each)] for each in flagged_sets)
+        return signal | {"request": request, "attempt": attempt}

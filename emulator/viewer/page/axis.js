@@ -1,0 +1,32 @@
+// The timeline is not to scale. A gap between two frames gets room by the logarithm of its length, and a
+// step's stretch by the root of its gaps' sum, so a burst of milliseconds is as wide as a wait of seconds.
+
+class Axis {
+  // Where each frame lies, from 0 to 1.
+  positions = [0];
+
+  constructor(film) {
+    this.film = film;
+    const gaps = film.frames.slice(1).map((frame, before) => frame.t - film.frames[before].t);
+    const typical = gaps.filter(Boolean).sort((a, b) => a - b)[gaps.filter(Boolean).length >> 1] ?? 1;
+    this.length = 0;
+    film.steps.forEach((step, number) => {
+      const own = gaps.slice(step.frame, film.steps[number + 1]?.frame);
+      const weights = own.map((gap) => 0.1 + Math.min(Math.log1p(gap / typical), 6));
+      const sum = weights.reduce((total, weight) => total + weight, 0);
+      const room = 3 + Math.min(Math.sqrt(sum), 25);
+      for (const weight of weights) this.positions.push((this.length += (weight / sum) * room));
+    });
+    this.positions = this.positions.map((position) => position / (this.length || 1));
+  }
+
+  // The frame that holds at a position, and the time there.
+  moment(position) {
+    const frame = Math.max(0, lastAtMost(this.positions, position + 1e-12));
+    const [here, next] = [this.film.frames[frame], this.film.frames[frame + 1]];
+    // Where instants were left out, the clock stays with the one that is shown.
+    if (!next || next.jumps) return { frame, t: here.t };
+    const share = (position - this.positions[frame]) / (this.positions[frame + 1] - this.positions[frame]);
+    return { frame, t: here.t + Math.max(0, share) * (next.t - here.t) };
+  }
+}

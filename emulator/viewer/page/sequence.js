@@ -1,0 +1,62 @@
+// A lightpath's signalling as sequence charts, one for each attempt, with what each Path offered.
+
+const TROUBLE = ["PathErr", "ResvErr", "ResvTear"];
+
+function sequenceCharts(film, number, now) {
+  const attempts = Map.groupBy(film.signals(number), (message) => message.attempt);
+  return [...attempts].map(([attempt, messages]) => [
+    html("h3", {}, `Attempt ${attempt}, from ${fixed(messages[0].t, 6)} s`),
+    sequenceChart(film, messages, now),
+  ]);
+}
+
+// Each party has two columns of the grid, and its lifeline between them.
+function sequenceChart(film, messages, now) {
+  const parties = [...new Set(messages.flatMap((message) => film.ends(message.link)))];
+  const lifeline = (node) => 3 + 2 * parties.indexOf(node);
+  const heads = parties.map((node) => [
+    html("div", { class: "party", style: { gridColumn: `${lifeline(node) - 1} / span 2` } }, film.name(node)),
+    html("div", { class: "lifeline", style: { gridArea: `2 / ${lifeline(node)} / span ${messages.length}` } }),
+  ]);
+  const rows = messages.map((message, row) => {
+    const [from, to] = film.ends(message.link).map(lifeline);
+    const isLost = message.arrives === null;
+    const tense = message.t > now && "future";
+    const classes = ["message", tense, to < from && "backward", isLost && "lost", TROUBLE.includes(message.kind) && "trouble"];
+    const style = { gridRow: row + 2, gridColumn: `${Math.min(from, to)} / ${Math.max(from, to)}` };
+    return [
+      html("div", { class: `when ${tense || ""}`, style: { gridRow: row + 2 } }, `+${elapsed(messages[0].t, message.t)}`),
+      html(
+        "div",
+        { class: classes.filter(Boolean).join(" "), style },
+        html("div", { class: "kind" }, message.kind, isLost && " (lost)"),
+        html("div", { class: "arrow" }),
+        message.label_set && offerStrip(message, film.scene.wavelengths),
+        messageDetails(message).map((words) => html("div", { class: "detail" }, words)),
+      ),
+    ];
+  });
+  const gridTemplateColumns = `auto 44px repeat(${2 * parties.length - 2}, minmax(52px, 1fr)) 44px`;
+  return html("div", { class: "sequence", style: { gridTemplateColumns } }, heads, rows);
+}
+
+function messageDetails({ label_set, flagged = [], label, problem }) {
+  return [
+    label_set && `Label Set ${ranges(label_set)}`,
+    ...flagged.map(([priority, wavelengths]) => `Flagged (priority ${priority}) ${ranges(wavelengths)}`),
+    label !== undefined && `Label ${label}`,
+    problem !== undefined && spaced(problem),
+  ].filter(Boolean);
+}
+
+// A full bar for each wavelength of the Label Set, and a half bar for each that is flagged.
+function offerStrip({ label_set, flagged = [] }, wavelengths) {
+  const bars = (name, members, top) =>
+    svg("path", { class: name, d: members.map((wavelength) => `M${wavelength} ${top}h0.75V2h-0.75z`).join("") });
+  return svg(
+    "svg",
+    { class: "offer", viewBox: `0 0 ${wavelengths} 2`, preserveAspectRatio: "none", "aria-hidden": true },
+    bars("labelled", label_set, 0),
+    bars("flagged", flagged.flatMap(([, members]) => members), 1),
+  );
+}

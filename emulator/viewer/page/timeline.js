@@ -1,0 +1,150 @@
+// The slider, the buttons around it, the marks of the steps, and the plot of how many nodes are wrong.
+
+// How much of the axis plays in a second at normal speed.
+const AXIS_PER_SECOND = 1.6;
+const MOST_STEP_MARKS = 400;
+const TRANSPORT_ICONS = {
+  "previous-step": "M1 1h2v12H1zM13 1v12L4 7z",
+  "previous-frame": "M10 1l1.5 1.5L7 7l4.5 4.5L10 13 4 7z",
+  "next-frame": "M4 1L2.5 2.5 7 7l-4.5 4.5L4 13l6-6z",
+  "next-step": "M11 1h2v12h-2zM1 1v12l9-6z",
+  Play: "M3 1v12l10-6z",
+  Pause: "M2 1h3.5v12H2zM8.5 1H12v12H8.5z",
+};
+const transportIcon = (name) => svg("svg", { viewBox: "0 0 14 14" }, svg("path", { d: TRANSPORT_ICONS[name] }));
+
+class Timeline {
+  position = 0;
+  moment = { frame: 0, t: 0 };
+  #animation = null;
+
+  // A live timeline stays at the present until the user moves it.
+  constructor(film, isLive, onMove) {
+    Object.assign(this, { film, onMove, isFollowing: isLive });
+    const moves = {
+      "previous-step": () => this.goTo(film.stepAt(this.#frameBefore()).frame),
+      "previous-frame": () => this.goTo(this.#frameBefore()),
+      "next-frame": () => this.goTo(this.moment.frame + 1),
+      "next-step": () => this.goTo(film.steps.find((step) => step.frame > this.moment.frame)?.frame ?? film.last),
+    };
+    for (const [id, move] of Object.entries(moves)) fill(byId(id), transportIcon(id)).onclick = move;
+    byId("play").onclick = () => this.#toggle();
+    byId("slider").oninput = (event) => this.#seek(Number(event.target.value));
+    byId("follow").hidden = !isLive;
+    byId("follow").onclick = () => this.follow();
+    this.#listenToKeys({
+      PageUp: moves["previous-step"],
+      ArrowLeft: moves["previous-frame"],
+      ArrowRight: moves["next-frame"],
+      PageDown: moves["next-step"],
+      " ": () => this.#toggle(),
+    });
+    this.#setPlaying(false);
+  }
+
+  // Takes in the frames that the film has gained.
+  refresh() {
+    const { film } = this;
+    this.axis = new Axis(film);
+    this.#drawMarks();
+    this.#drawPlot();
+    byId("omissions").hidden = !film.omissions.length;
+    fill(byId("omissions"), film.omissions.join(" "));
+    this.#move(this.axis.positions[this.isFollowing ? film.last : this.moment.frame]);
+  }
+
+  goTo(frame) {
+    this.#seek(this.axis.positions[Math.max(0, Math.min(frame, this.film.last))]);
+  }
+
+  follow() {
+    this.#setPlaying(false);
+    this.isFollowing = true;
+    this.#move(1);
+  }
+
+  #frameBefore() {
+    const { frame } = this.moment;
+    return Math.max(0, this.position > this.axis.positions[frame] ? frame : frame - 1);
+  }
+
+  #listenToKeys(actions) {
+    addEventListener("keydown", (event) => {
+      const isTyping = event.target.matches?.("select, input:not([type=range])");
+      const isPressing = event.key === " " && event.target.matches?.("button");
+      if (!actions[event.key] || isTyping || isPressing || event.altKey || event.ctrlKey || event.metaKey) return;
+      event.preventDefault();
+      actions[event.key]();
+    });
+  }
+
+  #seek(position) {
+    this.#setPlaying(false);
+    this.isFollowing = false;
+    this.#move(position);
+  }
+
+  #toggle() {
+    if (this.#animation) return this.#setPlaying(false);
+    // From the end, a live page plays its latest step again, and any other the whole run.
+    if (this.position >= 1) this.goTo(byId("follow").hidden ? 0 : this.film.steps.at(-1).frame);
+    this.#setPlaying(true);
+  }
+
+  #setPlaying(isPlaying) {
+    const name = isPlaying ? "Pause" : "Play";
+    fill(byId("play"), transportIcon(name)).setAttribute("aria-label", name);
+    cancelAnimationFrame(this.#animation);
+    this.#animation = isPlaying ? requestAnimationFrame((now) => this.#advance(now, now)) : null;
+  }
+
+  #advance(before, now) {
+    const seconds = Math.min((now - before) / 1000, 0.2) * Number(byId("speed").value);
+    this.#move(Math.min(1, this.position + (seconds * AXIS_PER_SECOND) / (this.axis.length || 1e-9)));
+    if (this.position >= 1) this.#setPlaying(false);
+    else this.#animation = requestAnimationFrame((later) => this.#advance(now, later));
+  }
+
+  #move(position) {
+    this.position = position;
+    const { frame, t } = (this.moment = this.axis.moment(position));
+    const step = this.film.stepAt(frame);
+    const clock = `${fixed(t, 6)} s`;
+    byId("slider").value = position;
+    byId("slider").setAttribute("aria-valuetext", clock);
+    byId("cursor").style.left = percent(position);
+    byId("follow").setAttribute("aria-pressed", this.isFollowing);
+    fill(byId("clock"), clock);
+    fill(byId("since"), html("b", {}, elapsed(step.t, t)), ` after ${step.text}`);
+    for (const [marked, mark] of this.marks) mark.classList.toggle("present", marked === step);
+    this.onMove();
+  }
+
+  #drawMarks() {
+    const { steps } = this.film;
+    const stride = Math.ceil(steps.length / MOST_STEP_MARKS);
+    const marked = steps.filter((_, number) => number % stride === 0);
+    const at = (step) => (step ? this.axis.positions[step.frame] : 1);
+    this.marks = marked.map((step, number) => {
+      const words = [html("b", {}, step.verb), html("span", {}, step.text.slice(step.verb.length))];
+      const title = `${step.text}, at ${fixed(step.t, 6)} s`;
+      const style = { left: percent(at(step)), width: percent(at(marked[number + 1]) - at(step)) };
+      const label = button({ class: "plain", title, "aria-label": title, onclick: () => this.goTo(step.frame) }, words);
+      return [step, html("div", { class: "step-mark", style }, label)];
+    });
+    fill(byId("step-marks"), this.marks.map(([, mark]) => mark));
+  }
+
+  #drawPlot() {
+    const { wrongCounts, scene } = this.film;
+    // Start-up has every node wrong, and would flatten the steps of a large network.
+    const afterStart = wrongCounts.slice(this.film.steps[1]?.frame ?? 0).reduce((a, b) => Math.max(a, b), 0);
+    const top = Math.min(scene.nodes.length, Math.max(afterStart * 1.25, 4));
+    const treads = wrongCounts.map((count, frame) =>
+      count === wrongCounts[frame - 1] ? "" : `H${this.axis.positions[frame] * 1000}V${100 - (Math.min(count, top) / top) * 98}`,
+    );
+    byId("wrong-plot").setAttribute("viewBox", "0 0 1000 100");
+    fill(byId("wrong-plot"), svg("path", { d: `M0 100${treads.join("")}H1000V100` }));
+    fill(byId("plot-caption"), "Shaded: nodes with a wrong view. Time is stretched where much happens.");
+  }
+}
