@@ -96,4 +96,4 @@ def _report_ends(line: socket.socket, children: dict[int, int]) -> None:
 if __name__ == "__main__":
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with suppress(ConnectionError):
-        serve((sys.argv[1], int(sys.argv[2])), os.environ.pop(SECRET_VARIABLE))
+        serve((sys.argv[1], int(sys.argv[2])), os.environ.pop(SECRET_VARIABLE), *map(int, sys.argv[3:4]))

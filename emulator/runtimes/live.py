@@ -42,6 +42,8 @@ class LiveRuntime(Runtime):
 
     # How long a node's launcher may take to call.
     launcher_timeout_s = 60.0
+    # Whether every node is known to read the orchestrator's own clock.
+    shares_clock = False
 
     def __init__(self, secret: str, host: str = "127.0.0.1", port: int = 0) -> None:
         self.secret = secret
@@ -54,6 +56,8 @@ class LiveRuntime(Runtime):
         self._processes: dict[int, _Process] = {}
         self._orphaned: set[int] = set()
         self._timers: set[asyncio.TimerHandle] = set()
+        # Each clock is matched alone, since an answer that waits behind others is a looser bound.
+        self._one_clock = asyncio.Lock()
         self._late_logged_s = 0.0
         self._is_closing = False
         self._merger = Merger(lambda: self.now, self._poll_nodes)
@@ -70,17 +74,27 @@ class LiveRuntime(Runtime):
         self.address = self._server.sockets[0].getsockname()[:2]
 
     async def launcher_for(self, node: int) -> Line:
+        return await self.launcher_named(node, node)
+
+    async def launcher_named(self, identity: int | None, node: int) -> Line:
+        """The time-out begins again whenever any launcher calls, since many containers start slowly."""
         try:
-            async with asyncio.timeout(self.launcher_timeout_s):
-                while not (launcher := self._launchers.get(node) or self._launchers.get(None)):
-                    self._launcher_called.clear()
-                    await self._launcher_called.wait()
+            while not self.has_launcher(identity):
+                async with asyncio.timeout(self.launcher_timeout_s):
+                    await self.next_launcher()
         except TimeoutError:
             raise SkerryError(
-                f"Node number {node} could not be started: its launcher did not call within "
+                f"{self.observer.name_of(node)} could not be started: its launcher did not call within "
                 f"{self.launcher_timeout_s:g} s. Check that its process or container is running."
             ) from None
-        return launcher
+        return self._launchers[identity]
+
+    def has_launcher(self, identity: int | None) -> bool:
+        return identity in self._launchers
+
+    async def next_launcher(self) -> None:
+        self._launcher_called.clear()
+        await self._launcher_called.wait()
 
     async def prepare(self, ports: dict[int, int]) -> None:
         outcomes = await asyncio.gather(
@@ -193,7 +207,15 @@ class LiveRuntime(Runtime):
     async def _start(self, node: int, ports: int) -> None:
         if old := self._processes.get(node):
             await old.ended.wait()
-        launcher = await self.launcher_for(node)
+        # If its container comes back now, that is this start and calls for no other.
+        was_orphaned = node in self._orphaned
+        self._orphaned.discard(node)
+        try:
+            launcher = await self.launcher_for(node)
+        except SkerryError:
+            if was_orphaned:
+                self._orphaned.add(node)
+            raise
         process = self._processes[node] = _Process(launcher)
         launcher.tell("start", node, ports)
         with suppress(TimeoutError, HungUp):
@@ -201,13 +223,15 @@ class LiveRuntime(Runtime):
                 await process.called.wait()
                 if process.line:
                     process.addresses = dict(enumerate(await process.line.ask("open", list(range(ports)))))
-                    await _match_clock(process, process.line)
+                    if not self.shares_clock:
+                        async with self._one_clock:
+                            await _match_clock(process, process.line)
                     return
         process.is_killed = True
         launcher.tell("kill", node)
         raise SkerryError(
-            f"Node number {node} did not start ({process.error or 'no answer'}). The host may be out of memory or "
-            "processes: use a smaller network, or --runtime virtual."
+            f"{self.observer.name_of(node)} did not start ({process.error or 'no answer'}). "
+            "The host may be out of memory or processes: use a smaller network, or --runtime virtual."
         )
 
     async def _answers(self, questions: "list[asyncio.Future[Any]]") -> None:
@@ -294,11 +318,10 @@ class LiveRuntime(Runtime):
 async def _match_clock(process: _Process, line: Line) -> None:
     """Cristian's method. A clock whose readings always fall between our own is our own."""
     samples: list[tuple[float, float]] = []
-    while len(samples) < _CLOCK_SAMPLES:
+    for _ in range(_CLOCK_SAMPLES):
         asked_at = time.monotonic()
         reading = await line.ask("clock")
         answered_at = time.monotonic()
-        if not samples and asked_at <= reading <= answered_at:
-            return
         samples.append(((answered_at - asked_at) / 2, reading - (asked_at + answered_at) / 2))
-    process.clock_uncertainty_s, process.clock_offset_s = min(samples)
+    if any(abs(offset_s) > uncertainty_s for uncertainty_s, offset_s in samples):
+        process.clock_uncertainty_s, process.clock_offset_s = min(samples)

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 from emulator.errors import InputError
+from emulator.runtimes.hub import Line
 from emulator.runtimes.live import LiveRuntime
 from node.config import SECRET_VARIABLE
 
@@ -19,19 +20,23 @@ _LEAST_BYTES_PER_NODE = 3 * 2**20
 
 class ProcessRuntime(LiveRuntime):
     name = "process"
+    shares_clock = True
 
     def __init__(self) -> None:
         super().__init__(secrets.token_hex(16))
         self._launcher: subprocess.Popen[bytes] | None = None
 
     async def open(self) -> None:
-        _raise_descriptor_limit()
+        raise_descriptor_limit()
         await super().open()
         self._launcher = start_launcher(self.address, self.secret)
 
     async def prepare(self, ports: dict[int, int]) -> None:
-        check_resources(len(ports), max(ports.values()))
+        check_resources(len(ports), max(len(ports), *ports.values()), _LEAST_BYTES_PER_NODE)
         await super().prepare(ports)
+
+    async def launcher_for(self, node: int) -> Line:
+        return await self.launcher_named(None, node)
 
     async def close(self) -> None:
         await super().close()
@@ -64,8 +69,8 @@ async def stop_launcher(launcher: "subprocess.Popen[bytes]") -> None:
         launcher.kill()
 
 
-def check_resources(nodes: int, most_ports: int) -> None:
-    needed = max(nodes, most_ports) + _SPARE_DESCRIPTORS
+def check_resources(nodes: int, sockets: int, bytes_per_node: int) -> None:
+    needed = sockets + _SPARE_DESCRIPTORS
     allowed, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
     if 0 <= allowed < needed:
         raise InputError(
@@ -73,14 +78,14 @@ def check_resources(nodes: int, most_ports: int) -> None:
             f"Raise the limit (ulimit -n {needed}), or use --runtime virtual."
         )
     free_bytes = _free_memory_bytes()
-    if free_bytes is not None and free_bytes < nodes * _LEAST_BYTES_PER_NODE:
+    if free_bytes is not None and free_bytes < nodes * bytes_per_node:
         raise InputError(
-            f"{nodes:,} node processes need at least {nodes * _LEAST_BYTES_PER_NODE >> 20:,} MB of memory, and only "
+            f"{nodes:,} node processes need at least {nodes * bytes_per_node >> 20:,} MB of memory, and only "
             f"{free_bytes >> 20:,} MB are free. Free some, use a smaller network, or use --runtime virtual."
         )
 
 
-def _raise_descriptor_limit() -> None:
+def raise_descriptor_limit() -> None:
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     # macOS reports no hard limit, yet refuses more than its OPEN_MAX.
     wanted = hard if hard != resource.RLIM_INFINITY else 10_240
