@@ -13,8 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from emulator.errors import InputError, SkerryError
-from emulator.running import make_runtime, running
+from emulator.running import running
 from emulator.runtimes.base import Runtime
+from emulator.runtimes.docker import DockerRuntime
+from emulator.runtimes.process import ProcessRuntime
 from emulator.scenario import Scenario, scenario_from_data
 from emulator.standing.control import ControlServer
 from emulator.standing.records import Record
@@ -26,14 +28,20 @@ _VERBS = ("do", "show", "status", "report", "topology")
 class Host:
     """Takes calls from the start. They wait for the first convergence."""
 
-    def __init__(self, record: Record, scenario: Scenario, runtime: Runtime) -> None:
+    def __init__(
+        self,
+        record: Record,
+        scenario: Scenario,
+        runtime: Runtime,
+        on_converged: Callable[[dict[str, Any]], None] = lambda status: None,
+    ) -> None:
         self._record = record
         self._scenario = scenario
         self._runtime = runtime
         self._service: Service | None = None
         self._has_started = asyncio.Event()
         self._is_stopping = False
-        self.on_converged: Callable[[dict[str, Any]], None] = lambda status: None
+        self._on_converged = on_converged
 
     async def serve(self, listener: socket.socket) -> None:
         verbs = {verb: partial(self._call, verb) for verb in _VERBS}
@@ -59,7 +67,7 @@ class Host:
         async with running(self._scenario, self._runtime, folder) as player:
             service = Service(player, folder)
             await service.converge()
-            self.on_converged(await service.status())
+            self._on_converged(await service.status())
             self._service = service
             self._has_started.set()
             # Being told to stop is how a standing lab finishes, and no interruption.
@@ -80,7 +88,7 @@ def main() -> None:
     fields, data = json.loads(order)
     record = Record(**fields)
     try:
-        runtime = make_runtime(record.runtime)
+        runtime = DockerRuntime(record.identity) if record.runtime == "docker" else ProcessRuntime()
         host = Host(record, scenario_from_data(data, "the scenario"), runtime)
         asyncio.run(host.serve(socket.socket(fileno=int(sys.argv[1]))))
     except SkerryError as error:

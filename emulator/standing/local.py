@@ -14,9 +14,12 @@ from functools import partial
 from pathlib import Path
 from threading import Thread
 
+from emulator.containers.engine import NoEngine, connected
+from emulator.containers.image import ensure_image
 from emulator.errors import InputError, SkerryError
 from emulator.run_folder import check_unused, fresh_folder
 from emulator.running import check_runtime
+from emulator.runtimes.docker import remove_lab
 from emulator.runtimes.process import child_environment
 from emulator.scenario import Overrides, Scenario, Source, load_scenario, scenario_to_data
 from emulator.standing import records
@@ -59,7 +62,12 @@ def up(
             raise InputError(
                 f"A lab named {name!r} is already up. Choose another --name, or run: skerry down --name {name}"
             )
-        _clear(name)
+        with suppress(NoEngine):
+            _clear(name)
+        if runtime == "docker":
+            # Here, where the user can see that it is being built.
+            with connected("build the image") as engine:
+                ensure_image(engine)
         folder = fresh_folder(scenario.topology.name) if out is None else Path(out)
         record, host = _spawn(name, runtime, folder.absolute(), scenario, lock)
     lab = handle(record)
@@ -109,7 +117,11 @@ def _is_alive(record: Record) -> bool:
 
 def _clear(name: str) -> None:
     """Remove what a lab that is no longer running has left."""
+    record = records.read(name)
+    # Should the engine be away, the labels are enough for a later `down --all`.
     records.erase(name)
+    if record and record.runtime == "docker":
+        remove_lab(record.identity)
 
 
 def _spawn(
