@@ -6,14 +6,15 @@ import pytest
 
 import emulator
 from tests.support import read_events
-from tests.support.draw import draw_traffic_case
+from tests.support.draw import HIERARCHIES, PROTOCOLS, draw_traffic_case
 
-CASES = int(os.environ.get("SKERRY_CASES", 100))
+CASES = int(os.environ.get("SKERRY_CASES", 25))
 
 
+@pytest.mark.parametrize("protocol", PROTOCOLS + HIERARCHIES)
 @pytest.mark.parametrize("seed", range(CASES))
-def test_no_violation_and_every_request_accounted_for(seed, tmp_path):
-    report = emulator.run(draw_traffic_case(seed), runtime="virtual", out=tmp_path)
+def test_no_violation_and_every_request_accounted_for(seed, protocol, tmp_path):
+    report = emulator.run(draw_traffic_case(seed, protocol), runtime="virtual", out=tmp_path)
     assert report["violations"] == []
     assert report["passed"], (report["failures"], report["warnings"])
     figures = report["lightpaths"]

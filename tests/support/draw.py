@@ -3,7 +3,10 @@
 from itertools import combinations
 from random import Random
 
+from emulator.scenario import load_scenario
+
 PROTOCOLS = ("sa-lsa", "ti-lsa", "ti-delta")
+HIERARCHIES = ("thwr", "ason")
 RATES = ["100G", "200G", "400G"]
 
 
@@ -75,7 +78,7 @@ def _perf_changes(random):
 
 def draw_flooding_case(seed, protocol):
     random = Random(f"flooding/{seed}")
-    links = draw_links(random)
+    links = draw_links(random, 7, 12) if protocol in HIERARCHIES else draw_links(random)
     flood_s = random.choice((0, 0, 0.05, 2))
     return {
         "topology": {"links": links},
@@ -94,10 +97,10 @@ def draw_flooding_case(seed, protocol):
     }
 
 
-def draw_traffic_case(seed):
+def draw_traffic_case(seed, protocol):
     """Every scheme and setting, with traffic running through the faults, and a network that heals."""
     random = Random(f"traffic/{seed}")
-    case = draw_flooding_case(seed, random.choice(PROTOCOLS))
+    case = draw_flooding_case(seed, protocol)
     links = case["topology"]["links"]
     for link in links:
         link.append(random.choice((1, 1, 2)))
@@ -132,8 +135,31 @@ def draw_traffic_case(seed):
         "requests": 80,
     }
     a, b = random.choice(links)[0], links[-1][1]
+    if protocol in HIERARCHIES:
+        a, b = _add_hierarchy(random, case) or (a, b)
     faults = draw_faults(random, [link[:3] for link in links], 0.2, heal=True)
     case["script"] = (
         [f"connect {a} {b} as=kept", *faults, "wait converged", "release kept"] if a != b else faults
     )
     return case
+
+
+def _add_hierarchy(random, case):
+    """Make the case's settings ones that its protocol takes. Returns two edge routers, if it has any."""
+    routing = case["routing"]
+    routing["summary_interval"] = random.choice(("0s", "50ms"))
+    if routing["protocol"] == "ason":
+        case["reach"] = {}
+        routing["areas"] = random.choice((2, 4, [2, 2], [2, 2, 2]))
+        routing["aggregation"] = random.choice(("las", "nas"))
+        routing["weights"] = random.choice(("hops", "km"))
+        if case["optics"]["conversion"] == "none":
+            routing["algorithm"] = random.choice(("label-set", "first-fit", "alg3", "alg3"))
+        return None
+    case["reach"]["rate"] = case["reach"].get("rate", [])[:1]
+    routing["areas"] = random.choice((1, 2, 3))
+    routing["rtri"] = random.choice(("500ms", "5s"))
+    routing["rebuild_on_change"] = random.random() < 0.7
+    while len(edge := load_scenario(case | {"traffic": None}).routing.edge) < 2:
+        routing["areas"] -= 1
+    return edge[:2]
