@@ -9,9 +9,21 @@ if TYPE_CHECKING:
     from emulator.standing.finding import attach
     from emulator.standing.lab import Lab
     from emulator.standing.local import up
+    from emulator.studies.sweeping import sweep
     from protocol.lazy_model import lazy_model
 
-__all__ = ["InputError", "Lab", "SkerryError", "attach", "describe_topology", "lazy_model", "report", "run", "up"]
+__all__ = [
+    "InputError",
+    "Lab",
+    "SkerryError",
+    "attach",
+    "describe_topology",
+    "lazy_model",
+    "report",
+    "run",
+    "sweep",
+    "up",
+]
 
 # Each name is imported on first use, so that a command pays only for what it needs.
 _HOMES = {
@@ -20,6 +32,7 @@ _HOMES = {
     "SkerryError": "emulator.errors",
     "attach": "emulator.standing.finding",
     "up": "emulator.standing.local",
+    "sweep": "emulator.studies.sweeping",
     "lazy_model": "protocol.lazy_model",
 }
 

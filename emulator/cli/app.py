@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli import compose, lab, run, topology, trace, view
+from emulator.cli import compose, lab, reproduce, run, sweep, topology, trace, view
 from emulator.cli.text import say
 from emulator.errors import InputError, SkerryError
 from emulator.run_folder import skerry_version
@@ -22,6 +22,8 @@ for command in (
     lab.down,
     compose.compose,
     topology.topology,
+    sweep.sweep,
+    reproduce.reproduce,
     view.view,
     trace.trace,
 ):

@@ -1,0 +1,50 @@
+"""A paper's claim as a range for one measured quantity, and the verdict that follows from its interval."""
+
+from math import inf
+from typing import NamedTuple
+
+from emulator.studies.samples import Samples
+
+
+class Expected(NamedTuple):
+    low: float
+    high: float
+    text: str
+
+
+# Papers speak in words. These are the readings for all five, in per cent of the baseline.
+MORE = Expected(0, inf, "above 0")
+LESS = Expected(-inf, 0, "below 0")
+MUCH_LESS = Expected(-inf, -50, "below −50")
+ALIKE = Expected(-10, 10, "within ±10")
+
+
+class Claim(NamedTuple):
+    text: str
+    # What was measured, in words.
+    quantity: str
+    samples: Samples
+    expected: Expected
+    unit: str = "%"
+
+    @property
+    def verdict(self) -> str:
+        """It agrees if the whole 95 % interval is inside the range, and disagrees if it is all outside."""
+        _, _, low, high = self.samples.estimate()
+        if low is None or high is None:
+            return "inconclusive"
+        if self.expected.low < low and high < self.expected.high:
+            return "agrees"
+        return "disagrees" if high < self.expected.low or self.expected.high < low else "inconclusive"
+
+    @property
+    def measured(self) -> str:
+        estimate = self.samples.estimate()
+        if estimate.mean is None:
+            return "no value"
+        return f"{'+' if estimate.mean > 0 else ''}{estimate.text()} {self.unit}".replace("-", "−")
+
+
+def change(samples: Samples, baseline: Samples) -> Samples:
+    """The paired difference, in per cent of the baseline's mean."""
+    return (samples - baseline) / ((baseline.estimate().mean or 0) / 100)

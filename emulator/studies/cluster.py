@@ -1,0 +1,143 @@
+"""Where runs are carried out: on local Dask workers, on an existing cluster, or here, one at a time."""
+
+import logging
+import signal
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from multiprocessing import resource_tracker
+from typing import Any
+
+from emulator.errors import InputError, SkerryError
+from emulator.running import check_runtime
+from emulator.studies.worker import Outcome, attempt, code_digest, describe_error
+
+_CONNECT_TIMEOUT_S = 5
+_LOCAL_CONFIG = {
+    # Dask's sampling profiler competes with the run for the interpreter.
+    "distributed.worker.profile.enabled": False,
+    # The scheduler always serves HTTP. With no routes it shows nothing.
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+
+
+@dataclass(frozen=True)
+class Cluster:
+    runtime: str = "virtual"
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        check_runtime(self.runtime)
+        if self.workers is not None and self.workers < 1:
+            raise InputError(f"--workers {self.workers}: give 1 or more.")
+        if self.scheduler is not None and self.workers is not None:
+            raise InputError(
+                "--workers starts local workers, and --scheduler uses a cluster's own. Drop one."
+            )
+        if self.runtime != "virtual" and (self.scheduler is not None or (self.workers or 1) > 1):
+            raise InputError(
+                f"--runtime {self.runtime} runs the points here, one at a time, so that they do not disturb "
+                "each other's timing. Drop --workers and --scheduler."
+            )
+
+    def carry_out(
+        self, scenarios: Mapping[str, str], keep: Callable[[str, Outcome], None], say: Callable[[str], None]
+    ) -> None:
+        """Run each scenario, and hand its key and outcome to `keep` as soon as it has finished."""
+        if self.runtime != "virtual":
+            for key, scenario in scenarios.items():
+                keep(key, attempt(scenario, self.runtime))
+            return
+        with ExitStack() as stack:
+            stack.enter_context(_quiet_dask())
+            if self.scheduler is None:
+                client, code = self._start(len(scenarios), stack), None
+            else:
+                client, code = stack.enter_context(_connect(self.scheduler)), code_digest()
+                if not client.nthreads():
+                    say(f"{self.scheduler} has no workers yet: waiting for one")
+            _gather(client, scenarios, code, keep)
+
+    def _start(self, runs: int, stack: ExitStack) -> Any:
+        import dask.config
+        from dask.system import CPU_COUNT
+        from distributed import Client, LocalCluster
+
+        stack.enter_context(dask.config.set(_LOCAL_CONFIG))
+        with _sheltered_from_ctrl_c():
+            cluster = LocalCluster(  # type: ignore[no-untyped-call]
+                n_workers=min(self.workers or CPU_COUNT, runs),
+                threads_per_worker=1,
+                memory_limit=0,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+            )
+            stack.enter_context(cluster)
+            return stack.enter_context(Client(cluster, set_as_default=False))  # type: ignore[no-untyped-call]
+
+
+def _connect(address: str) -> Any:
+    from distributed import Client
+
+    advice = "Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
+    if not address.strip():
+        raise InputError(f"--scheduler is empty. {advice}")
+    try:
+        return Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError, TypeError, OverflowError, RuntimeError):
+        raise InputError(f"--scheduler {address}: no Dask scheduler answers there. {advice}") from None
+
+
+def _gather(
+    client: Any, scenarios: Mapping[str, str], code: str | None, keep: Callable[[str, Outcome], None]
+) -> None:
+    from distributed import as_completed
+
+    futures = client.map(attempt, list(scenarios.values()), runtime="virtual", code=code, pure=False)
+    keys = {future.key: key for future, key in zip(futures, scenarios, strict=True)}
+    for future in as_completed(futures, loop=client.loop):  # type: ignore[no-untyped-call]
+        try:
+            outcome = future.result()
+        except Exception as error:
+            # Dask repeats the run of a worker that dies, and gives up on one that keeps killing them.
+            if isinstance(error, CancelledError | OSError) or client.status != "running":
+                raise SkerryError(
+                    "The Dask scheduler has gone. Finished runs are kept: repeat the command to resume."
+                ) from None
+            outcome = Outcome(None, describe_error(error))
+        keep(keys[future.key], outcome)
+        # Or else Dask would repeat this finished run too, should its worker die.
+        future.release()
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """What goes wrong reaches the user as a run's problem or as an error, not as Dask's tracebacks."""
+    import distributed
+
+    loggers = [logging.getLogger(name) for name in (distributed.__name__, "tornado.application")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+@contextmanager
+def _sheltered_from_ctrl_c() -> Iterator[None]:
+    """A terminal signals the whole process group. Workers inherit this mask, and are stopped by the client."""
+    # Starting the tracker unblocks the signal, so it has to be running beforehand.
+    resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

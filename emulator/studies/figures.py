@@ -1,0 +1,69 @@
+"""A report's numbers under dotted names, such as lightpaths.blocking and convergence.0.converge_s."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from emulator.analysis.replay import Replay
+from emulator.analysis.report import Report, build_report
+from emulator.errors import InputError, suggest
+from emulator.scenario import Scenario
+
+Figures = dict[str, float | None]
+
+BY_NODE = "messages.by_node."
+# A report lists these only once they are above zero.
+SPARSE_COUNTERS = ("messages.by_kind.", "channel.dropped_by_reason.", "lightpaths.blocked.")
+
+_STEP = re.compile(r"^convergence\.(\d+)\.")
+_MOST_STEPS_PLOTTED = 4
+_CAPTIONS = {
+    "lightpaths.blocking": "Blocking probability",
+    "lightpaths.setup_s.mean": "Mean set-up time (s)",
+    "flooding.entries": "Link entries sent",
+    "flooding.floods_per_change": "Floods per change",
+    "convergence.0.converge_s": "Convergence time at start-up (s)",
+    "convergence.0.entries": "Link entries sent at start-up",
+    "database.mean_entries": "Database entries per node",
+}
+
+
+def figures_of(report: Report) -> Figures:
+    sections = {key: value for key, value in report.items() if key not in ("format", "seed")}
+    sections["convergence"] = dict(enumerate(report["convergence"]))
+    return dict(_numbers(sections, ""))
+
+
+def _numbers(section: Mapping[Any, Any], prefix: str) -> Iterator[tuple[str, float | None]]:
+    for key, value in section.items():
+        if isinstance(value, dict):
+            yield from _numbers(value, f"{prefix}{key}.")
+        elif value is None or type(value) in (int, float):
+            yield f"{prefix}{key}", value
+
+
+def blank_figures(scenario: Scenario) -> list[str]:
+    """The names that a report has before anything has happened."""
+    return list(figures_of(build_report(Replay(scenario, "virtual"))))
+
+
+def check_figure(name: str, blank: Collection[str], place: str) -> None:
+    is_open_ended = name.startswith((BY_NODE, *SPARSE_COUNTERS))
+    if not is_open_ended and _STEP.sub("convergence.0.", name) not in blank:
+        raise InputError(f"{place}: a report has no figure {name!r}. {suggest(name, blank)}")
+
+
+def usual_figures(scenario: Scenario) -> list[str]:
+    if scenario.traffic:
+        return ["lightpaths.blocking", "lightpaths.setup_s.mean", "flooding.entries"]
+    changes = sum(step.lstrip().startswith(("link-", "node-", "perf")) for step in scenario.script)
+    rows = range(min(changes + 1, _MOST_STEPS_PLOTTED))
+    return ["flooding.entries", *(f"convergence.{row}.converge_s" for row in rows)]
+
+
+def caption(name: str) -> str:
+    if name in _CAPTIONS:
+        return _CAPTIONS[name]
+    if (step := _STEP.match(name)) and name.endswith(".converge_s"):
+        return f"Convergence time after change {step[1]} (s)"
+    return name

@@ -1,0 +1,98 @@
+"""A paper's results in Markdown."""
+
+import json
+import re
+import shlex
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from emulator.studies.charts import Chart
+from emulator.studies.claims import Claim
+from emulator.studies.paper import Choice, Findings, Paper, Size
+
+_SECONDS = re.compile(r"\d[\d.e-]*s")
+_UNITS = (("h", 3600), ("s", 1), ("ms", 1e-3), ("us", 1e-6))
+
+READING = (
+    "A percentage is the mean of the differences between two variants, seed by seed, as a share of the second "
+    "variant's mean, with its 95 % interval. A claim *agrees* if the whole interval is in the expected range, "
+    "*disagrees* if all of it is outside, and is otherwise *inconclusive*."
+)
+
+
+class Chapter(NamedTuple):
+    paper: Paper
+    findings: Findings
+    sizes: dict[str, Size]
+    claims: list[Claim]
+    charts: list[Chart]
+
+
+def page_text(chapter: Chapter, images: str) -> str:
+    return f"# {chapter.paper.name}\n\n{READING}\n\n{chapter_text(chapter, images)}"
+
+
+def chapter_text(chapter: Chapter, images: str) -> str:
+    paper = chapter.paper
+    claims = (
+        (claim.text, claim.quantity, claim.measured, claim.expected.text, _emphasised(claim.verdict))
+        for claim in chapter.claims
+    )
+    choices = ((_values(choice, chapter.findings), choice.reason) for choice in paper.choices)
+    sweeps = (
+        (
+            f"`{_command(name, chapter.sizes[name])}`",
+            str(len(results.plan.seeds)),
+            str(len(results.plan.runs)),
+            str(len(results.failures())),
+        )
+        for name, results in chapter.findings.items()
+    )
+    blocks = [
+        f"{paper.authors}, *{paper.title}*.",
+        paper.method,
+        _table(("Claim", "Quantity", "Measured", "Expected", "Verdict"), claims),
+        "\n".join(f"![{chart.title}]({images}/{chart.name}.png)" for chart in chapter.charts),
+        _table(("Left out by the paper, and chosen here", "Why"), choices),
+        _table(("Sweep, from the paper's folder", "Seeds", "Runs", "Failed"), sweeps),
+    ]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _emphasised(verdict: str) -> str:
+    return f"**{verdict}**" if verdict == "disagrees" else verdict
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def _command(experiment: str, size: Size) -> str:
+    words = ["skerry", "sweep", f"{experiment}.yaml", *(("--seeds", str(size.seeds)) if size.seeds else ())]
+    words += [word for text in size.vary for word in ("--vary", text)]
+    words += [word for text in size.overrides for word in ("--set", text)]
+    return shlex.join([*words, "--out", experiment])
+
+
+def _values(choice: Choice, findings: Findings) -> str:
+    plan = findings[choice.experiment].plan
+    scenarios = [json.loads(run.scenario) for run in plan.runs if run.seed == plan.seeds[0]]
+    parts = [
+        f"`{key}`: {', '.join(dict.fromkeys(_value(scenario, key) for scenario in scenarios))}"
+        for key in choice.keys
+    ]
+    return "; ".join(parts) or f"See `{choice.experiment}.yaml`"
+
+
+def _value(scenario: dict[str, Any], key: str) -> str:
+    value: Any = scenario
+    for part in key.split("."):
+        value = value[part]
+    if key == "topology":
+        return str(value["name"])
+    if isinstance(value, str) and _SECONDS.fullmatch(value):
+        seconds = float(value[:-1])
+        return next((f"{seconds / size:g}{unit}" for unit, size in _UNITS if seconds >= size), "0s")
+    if isinstance(value, list):
+        return ", ".join(value)
+    return f"{value:g}" if isinstance(value, float) else json.dumps(value).strip('"')

@@ -1,0 +1,48 @@
+"""What describes a paper's experiments: sweep files, the gaps that had to be filled, claims and plots."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from emulator.studies.charts import Chart
+from emulator.studies.claims import Claim
+from emulator.studies.results import Results
+
+SWEEPS = Path(__file__).with_name("sweeps")
+
+# Each experiment's results, by its name.
+Findings = Mapping[str, Results]
+
+
+class Size(NamedTuple):
+    """The options of `skerry sweep` that make an experiment smaller than its file has it."""
+
+    seeds: int | None = None
+    vary: tuple[str, ...] = ()
+    overrides: tuple[str, ...] = ()
+
+
+class Choice(NamedTuple):
+    """Something that the paper leaves out. The values shown for its keys are read from the runs."""
+
+    experiment: str
+    keys: tuple[str, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    authors: str
+    title: str
+    # Each experiment's name, with its size under --quick.
+    experiments: Mapping[str, Size]
+    choices: tuple[Choice, ...]
+    # How the paper's quantities are measured here.
+    method: str
+    claims: Callable[[Findings], list[Claim]]
+    charts: Callable[[Findings], list[Chart]]
+
+    def sweep_file(self, experiment: str) -> Path:
+        return SWEEPS / f"{self.name}-{experiment}.yaml"

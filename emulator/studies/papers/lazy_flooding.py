@@ -1,0 +1,186 @@
+"""Lazy flooding: one link against the analytic model, and a network's blocking against flooding delay."""
+
+import json
+from dataclasses import replace
+
+from emulator.analysis.report import Report
+from emulator.studies.charts import Chart, chart_of
+from emulator.studies.claims import ALIKE, LESS, MORE, MUCH_LESS, Claim, Expected, change
+from emulator.studies.paper import Choice, Findings, Paper, Size
+from emulator.studies.results import Measure, Results
+from emulator.studies.samples import Samples, average
+from protocol.lazy_model import lazy_model
+
+_LOAD = "traffic.erlangs_per_node"
+_BLOCKING = "lightpaths.blocking"
+_MODELLED = {
+    "floods_per_change": "Floods per change",
+    "error_mean": "Mean error (channels)",
+    "error_variance": "Variance of the error (channels²)",
+}
+_MODEL_POINTS = 60
+# A mean error can be near zero, so it is compared in channels and not in per cent.
+_CLOSE_IN_CHANNELS = Expected(-0.25, 0.25, "within ±0.25")
+
+
+def _link_blocking(report: Report) -> float:
+    links = report["lightpaths"]["links"]
+    return float(sum(link["blocked"] for link in links) / sum(link["offered"] for link in links))
+
+
+def _model(link: Results, figure: str, policy: str, erlangs: float) -> float:
+    scenario = json.loads(link.plan.runs[0].scenario)
+    figures = lazy_model(policy, scenario["optics"]["wavelengths"], scenario["lazy"]["threshold"], erlangs)
+    return float(getattr(figures, figure))
+
+
+def _link_claims(link: Results) -> list[Claim]:
+    def measured(figure: str, policy: str) -> Samples:
+        return link.pooled(f"flooding.{figure}", None, policy)
+
+    def constant(value: float) -> Samples:
+        return Samples(dict.fromkeys(link.plan.seeds, value))
+
+    claims = []
+    for policy in link.labels("lazy.policy"):
+        for figure, name in _MODELLED.items():
+            model = average(
+                constant(_model(link, figure, policy, float(load))) for load in link.labels(_LOAD)
+            )
+            name = name.partition(" (")[0]
+            text, quantity = f"{name}, {policy}: as analysed", "Measured against the model"
+            claims.append(
+                Claim(text, quantity, measured(figure, policy) - model, _CLOSE_IN_CHANNELS, "channels")
+                if figure == "error_mean"
+                else Claim(text, quantity, change(measured(figure, policy), model), ALIKE)
+            )
+    floods = {policy: measured("floods_per_change", policy) for policy in link.labels("lazy.policy")}
+    claims += [
+        Claim(
+            f"{policy.capitalize()} flooding floods far less often",
+            "Floods against one for each change",
+            change(samples, constant(1)),
+            MUCH_LESS,
+        )
+        for policy, samples in floods.items()
+    ]
+    return [
+        *claims,
+        Claim(
+            "The lazy policies flood about equally often",
+            "Floods: fibonacci against threshold",
+            change(floods["fibonacci"], floods["threshold"]),
+            ALIKE,
+        ),
+        Claim(
+            "Marks above the threshold cut the mean error sharply",
+            "Mean error: fibonacci against threshold",
+            change(measured("error_mean", "fibonacci"), measured("error_mean", "threshold")),
+            MUCH_LESS,
+        ),
+    ]
+
+
+def _network_claims(fixed: Results, adaptive: Results) -> list[Claim]:
+    def compare(results: Results, measure: Measure, policy: str, other: str) -> tuple[str, Samples]:
+        name = "Network blocking" if measure == _BLOCKING else "Link blocking"
+        samples = change(results.pooled(measure, None, policy), results.pooled(measure, None, other))
+        return f"{name}: {policy} against {other}", samples
+
+    claims = [
+        Claim(
+            "Algorithm 1: the policy makes no difference",
+            *compare(fixed, _BLOCKING, "threshold", "all"),
+            ALIKE,
+        )
+    ]
+    for policy in ("exponential", "fibonacci"):
+        lead = f"Algorithm 2: {policy}"
+        claims += [
+            Claim(f"{lead} blocks like flooding all", *compare(adaptive, _BLOCKING, policy, "all"), ALIKE),
+            Claim(
+                f"{lead} has the same link blocking", *compare(adaptive, _link_blocking, policy, "all"), ALIKE
+            ),
+            Claim(
+                f"{lead} blocks less than threshold", *compare(adaptive, _BLOCKING, policy, "threshold"), LESS
+            ),
+        ]
+    short, *_, long = adaptive.labels("timers.flood")
+    staleness = change(adaptive.pooled(_BLOCKING, long, None), adaptive.pooled(_BLOCKING, short, None))
+    quantity = f"Network blocking: floods every {long} against {short}"
+    return [*claims, Claim("Algorithm 2: staler information blocks more", quantity, staleness, MORE)]
+
+
+def _claims(findings: Findings) -> list[Claim]:
+    return _link_claims(findings["link"]) + _network_claims(findings["fixed"], findings["adaptive"])
+
+
+def _charts(findings: Findings) -> list[Chart]:
+    link, charts = findings["link"], []
+    loads = list(map(float, link.labels(_LOAD)))
+    grid = [loads[0] + (loads[-1] - loads[0]) * step / _MODEL_POINTS for step in range(_MODEL_POINTS + 1)]
+    for figure, y_label in _MODELLED.items():
+        name, title = figure.replace("_", "-"), "One link: measured (markers) and analysed (dashes)"
+        chart = chart_of(link, f"flooding.{figure}", name, title, y_label, "Load (Erlangs)")
+        models = {policy: [(x, _model(link, figure, policy, x)) for x in grid] for policy in chart.series}
+        charts.append(replace(chart, models=models))
+    measures: dict[str, Measure] = {"link": _link_blocking, "network": _BLOCKING}
+    for name, title in (
+        ("fixed", "Algorithm 1: fixed weights"),
+        ("adaptive", "Algorithm 2: weights by load"),
+    ):
+        charts += [
+            chart_of(
+                findings[name],
+                measure,
+                f"{name}-{kind}-blocking",
+                title,
+                f"{kind.capitalize()} blocking",
+                "Flood interval, twice the mean delay at each hop",
+            )
+            for kind, measure in measures.items()
+        ]
+    return charts
+
+
+_QUICK_TRAFFIC = ("traffic.requests=300", "traffic.warmup=600")
+
+PAPER = Paper(
+    name="lazy-flooding",
+    authors="Chi, Huang, Lee and Sun",
+    title="Lazy Flooding: A New Technique for Signaling in All Optical Network",
+    experiments={
+        "link": Size(3, (f"{_LOAD}=5,10,20",), ("traffic.requests=1000",)),
+        "fixed": Size(2, ("timers.flood=2s",), _QUICK_TRAFFIC),
+        "adaptive": Size(2, ("timers.flood=500ms,2s",), _QUICK_TRAFFIC),
+    },
+    choices=(
+        Choice("link", (_LOAD,), "The one link's load: from a quarter of its 20 channels to all of them."),
+        Choice("link", ("traffic.requests", "traffic.warmup"), "The length of a run on the one link."),
+        Choice(
+            "adaptive",
+            ("topology", "optics.conversion"),
+            "The paper's network is like NSFNET, and it counts channels only.",
+        ),
+        Choice(
+            "adaptive",
+            (_LOAD, "traffic.holding"),
+            "Uniform traffic, heavy enough for short runs to see blocking.",
+        ),
+        Choice(
+            "adaptive",
+            ("timers.flood", "channel.delay"),
+            "The flooding delay, from well under a holding time to over one. Signalling is instant.",
+        ),
+        Choice("adaptive", ("lazy.threshold",), "The value that the paper's analysis uses."),
+        Choice("adaptive", ("routing.avoid_full", "signaling.retries"), "The paper routes by weights alone."),
+        Choice("adaptive", ("traffic.requests", "traffic.warmup"), "The length of a run on the network."),
+    ),
+    method=(
+        "The error is a link's free channels less the advertised number. Link blocking is the share of the requests "
+        "offered to links that they refuse; the paper divides by capacity, which makes it grow with the length of a "
+        "run. Claims are judged on the mean over all loads, or over all flood intervals."
+    ),
+    claims=_claims,
+    charts=_charts,
+)

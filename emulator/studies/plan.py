@@ -1,0 +1,124 @@
+"""From a scenario and what varies to the list of runs, each checked before any starts."""
+
+import json
+from collections.abc import Iterable, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from hashlib import sha256
+from itertools import product
+from math import prod
+from typing import Any, NamedTuple
+
+from emulator.errors import InputError
+from emulator.scenario import Overrides, Scenario, Source, scenario_to_data
+from emulator.scenario.loading import Setting, read_overrides, read_source, resolve_scenario
+from emulator.studies.axes import Axis, Level, Vary, read_axes
+from emulator.studies.figures import blank_figures, check_figure, usual_figures
+from emulator.studies.worker import code_digest
+
+MOST_RUNS = 100_000
+OWN_COLUMNS = ("seed", "status", "problem", "result", "runs", "failed")
+
+# One label for each axis.
+Point = tuple[str, ...]
+
+
+class Run(NamedTuple):
+    point: Point
+    seed: int
+    # The resolved scenario as JSON, which a worker can run without any file.
+    scenario: str
+    # A digest of all that decides the outcome: the scenario, the runtime and the code.
+    key: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    axes: list[Axis]
+    seeds: range
+    runtime: str
+    plot: list[str]
+    # Seed by seed, so that the first runs are a fair sample for the time left.
+    runs: list[Run]
+
+    @property
+    def points(self) -> list[Point]:
+        return list(product(*(axis.labels for axis in self.axes)))
+
+
+def plan_sweep(
+    source: Source,
+    *,
+    vary: Vary = (),
+    seeds: int | None = None,
+    seed: int | None = None,
+    overrides: Overrides = (),
+    plot: Sequence[str] = (),
+    runtime: str = "virtual",
+) -> Plan:
+    data, where, base = read_source(source)
+    held = data.get("sweep")
+    if isinstance(held, dict) and held.get("vary") is None:
+        held.pop("vary", None)
+    axes = read_axes(held.get("vary", {}) if isinstance(held, dict) else {}, where, base, vary)
+    fixed = read_overrides(overrides, seed)
+    _check_independent(axes, fixed)
+
+    def resolve(levels: Iterable[Level], *more: Setting) -> Scenario:
+        settings = [*fixed, *(setting for level in levels for setting in level.settings), *more]
+        # Whole sections go first, so that none wipes out a key within it.
+        settings.sort(key=lambda setting: setting.key.count("."))
+        return resolve_scenario(deepcopy(data), where, base, settings)
+
+    first = resolve(axis.levels[0] for axis in axes)
+    count = first.sweep.seeds if seeds is None else seeds
+    _check_size(axes, count)
+    blank = blank_figures(first)
+    for axis in axes:
+        if axis.name in OWN_COLUMNS or axis.name in blank:
+            raise InputError(
+                f"{axis.place}: the tables have a column {axis.name!r} already. Choose another name."
+            )
+    for position, figure in enumerate(plot or first.sweep.plot):
+        check_figure(figure, blank, "--plot" if plot else where(("sweep", "plot", position)))
+
+    code, runs = code_digest(), []
+    numbers = range(first.seed, first.seed + count)
+    for number, *levels in product(numbers, *(axis.levels for axis in axes)):
+        # Resolved for each seed, since a random topology or a division into areas follows it.
+        text = _as_json(scenario_to_data(resolve(levels, Setting("seed", number, "--seeds"))))
+        key = sha256(f"{code} {runtime} {text}".encode()).hexdigest()[:32]
+        runs.append(Run(tuple(level.label for level in levels), number, text, key))
+    figures = list(dict.fromkeys(plot or first.sweep.plot or usual_figures(first)))
+    return Plan(axes, numbers, runtime, figures, runs)
+
+
+def _as_json(data: dict[str, Any]) -> str:
+    return json.dumps(data, separators=(",", ":"))
+
+
+def _check_independent(axes: list[Axis], fixed: list[Setting]) -> None:
+    """A key with two masters would leave one of them a label that means nothing."""
+    masters = {setting.key: setting.place for setting in fixed}
+    for axis in axes:
+        settings = [setting for level in axis.levels for setting in level.settings]
+        for key, _, place, _ in settings:
+            if key.partition(".")[0] in ("seed", "sweep"):
+                raise InputError(
+                    f"{place}: {key} cannot be varied. Choose seeds with --seeds N and --seed FIRST."
+                )
+            if key in masters:
+                raise InputError(
+                    f"{place}: {key} is varied here, but also set by {masters[key]}. Drop one of the two; "
+                    f"to run only some values, use --vary {axis.name}={axis.labels[0]}"
+                )
+        masters |= {setting.key: setting.place for setting in settings}
+
+
+def _check_size(axes: list[Axis], seeds: int) -> None:
+    if seeds < 1:
+        raise InputError(f"--seeds {seeds}: a sweep needs at least 1 seed, and 2 for intervals.")
+    if (runs := seeds * prod(len(axis.levels) for axis in axes)) > MOST_RUNS:
+        raise InputError(
+            f"This sweep has {runs:,} runs, and the limit is {MOST_RUNS:,}. Give fewer --seeds or values."
+        )

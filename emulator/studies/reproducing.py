@@ -1,0 +1,105 @@
+"""Runs papers' sweeps, judges their claims, and writes the plots and the page."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from emulator.errors import InputError
+from emulator.files.spreadsheet import csv_text
+from emulator.studies.charts import draw
+from emulator.studies.cluster import Cluster
+from emulator.studies.folder import FORMAT, write_whole
+from emulator.studies.page import Chapter, page_text
+from emulator.studies.paper import Paper, Size
+from emulator.studies.plan import plan_sweep
+from emulator.studies.results import Row
+from emulator.studies.sweeping import Say, run_sweeps
+
+HEADER = "reproduction.json"
+PAGE = "results.md"
+CLAIMS = "claims.csv"
+IMAGES = "images"
+
+
+class Effort(NamedTuple):
+    is_quick: bool = False
+    seeds: int | None = None
+
+    def size(self, paper: Paper, experiment: str) -> Size:
+        size = paper.experiments[experiment] if self.is_quick else Size()
+        return size if self.seeds is None else size._replace(seeds=self.seeds)
+
+
+def reproduce(
+    papers: Sequence[Paper], folder: Path, effort: Effort, cluster: Cluster, say: Say
+) -> list[Chapter]:
+    """Each paper has a folder of its own, which holds a sweep folder for each experiment."""
+    plans = {}
+    for paper in papers:
+        _check_ours(folder / paper.name)
+        for name in paper.experiments:
+            seeds, vary, overrides = effort.size(paper, name)
+            plan = plan_sweep(paper.sweep_file(name), seeds=seeds, vary=vary, overrides=overrides)
+            plans[folder / paper.name / name] = plan
+    for paper in papers:
+        _begin(paper, folder / paper.name, effort)
+    results = run_sweeps(plans, cluster, say)
+
+    chapters = []
+    for paper in papers:
+        home = folder / paper.name
+        findings = {name: results[home / name] for name in paper.experiments}
+        sizes = {name: effort.size(paper, name) for name in paper.experiments}
+        chapter = Chapter(paper, findings, sizes, paper.claims(findings), paper.charts(findings))
+        for chart in chapter.charts:
+            draw(chart, home / IMAGES)
+        rows = claim_rows(chapter)
+        write_whole(home / CLAIMS, csv_text(list(rows[0]), (list(row.values()) for row in rows)))
+        write_whole(home / PAGE, page_text(chapter, IMAGES))
+        chapters.append(chapter)
+    return chapters
+
+
+def claim_rows(chapter: Chapter) -> list[Row]:
+    rows: list[Row] = []
+    for claim in chapter.claims:
+        count, mean, low, high = claim.samples.estimate()
+        row: Row = {"claim": claim.text, "quantity": claim.quantity, "unit": claim.unit}
+        row |= {"mean": mean, "ci95_low": low, "ci95_high": high, "n": count}
+        rows.append(row | {"expected": claim.expected.text, "verdict": claim.verdict})
+    return rows
+
+
+def _check_ours(home: Path) -> None:
+    try:
+        is_foreign = home.exists() and not (home / HEADER).exists() and any(home.iterdir())
+    except OSError as error:
+        raise InputError(
+            f"{home}: cannot make a folder here ({error.strerror}). Choose another --out."
+        ) from None
+    if is_foreign:
+        raise InputError(f"{home} holds other files, and is left as it is. Choose another --out.")
+
+
+def _begin(paper: Paper, home: Path, effort: Effort) -> None:
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{home}: cannot make a folder here ({error.strerror}). Choose another --out."
+        ) from None
+    for name in paper.experiments:
+        packaged = paper.sweep_file(name).read_bytes()
+        copy = home / f"{name}.yaml"
+        if copy.exists() and copy.read_bytes() != packaged:
+            raise InputError(
+                f"{copy} differs from Skerry's own, and is left as it is. "
+                f"Run it with `skerry sweep {copy}`, or move it away."
+            )
+    write_whole(home / HEADER, json.dumps({"format": FORMAT, "quick": effort.is_quick}) + "\n")
+    for name in paper.experiments:
+        write_whole(home / f"{name}.yaml", paper.sweep_file(name).read_bytes())
+    # Verdicts must not outlive the runs behind them.
+    for path in (home / PAGE, home / CLAIMS):
+        path.unlink(missing_ok=True)

@@ -1,0 +1,14 @@
+# Sánchez-López et al., figure 2: the size of a node's database, with and without aggregation.
+topology: random:20
+optics: {wavelengths: 16, fibers: 5}
+routing: {areas: 5}
+log: summary
+sweep:
+  seeds: 4
+  vary:
+    topology: ["random:20", "random:40", "random:60"]
+    view:
+      flat: {routing.protocol: sa-lsa}
+      NAS: {routing.protocol: ason, routing.aggregation: nas}
+      LAS: {routing.protocol: ason, routing.aggregation: las}
+  plot: [database.mean_entries]

@@ -1,0 +1,16 @@
+# Ozugur, Park and Jue, figure 3: aggressive flagging against its hold time, T_s.
+topology: nsfnet
+optics: {wavelengths: 40}
+routing: {protocol: sa-lsa, weights: km, avoid_full: false}
+# Routes are fixed, so availability is never flooded.
+lazy: {policy: count, changes: 1000000000}
+signaling: {flagging: af, expiry: 10ms}
+channel: {processing: 10us}
+traffic: {erlangs_per_node: 8, holding: 100ms, requests: 3000, warmup: 350}
+log: summary
+sweep:
+  seeds: 4
+  vary:
+    signaling.hold: [10us, 100us, 500us]
+    signaling.levels: [1, 4]
+  plot: [lightpaths.blocking]
