@@ -42,6 +42,7 @@ class Changes:
         self._marks: dict[str, dict[DirectedLink, int]] = defaultdict(dict)
         self._holders: dict[Channel, int] = {}
         self._wrong: set[str] = set()
+        self._accepted: dict[DirectedLink, Measurement | None] = {}
         # What may have changed.
         self._nodes = set(self._world.names)
         self._touched: set[Cable] = set()
@@ -69,7 +70,6 @@ class Changes:
             self._note_step(event["step"])
         elif kind in _LINK_EVENTS:
             self._touched.add(self._world.cables[tuple(event["link"])])
-            self._has_truth_moved = True
         elif kind == "leader":
             leads = self._leads[event["node"]]
             (leads.add if event["leads"] else leads.discard)(event["area"])
@@ -79,8 +79,11 @@ class Changes:
 
     def collect(self, now: float) -> dict[str, Any]:
         """The changes up to `now`, as lists that begin with the number of what changed."""
-        world, beliefs, ledger = self._world, self._replay.beliefs, self._replay.ledger
+        world, beliefs = self._world, self._replay.beliefs
         wrong = set(beliefs.wrong_nodes(now))
+        accepted = {link: beliefs.accepted.get(link) for cable in self._touched for link in cable.directions}
+        self._has_truth_moved |= not accepted.items() <= self._accepted.items()
+        self._accepted |= accepted
         # A wrong node can become wrong in another way without lifting a finger.
         nodes = self._nodes | (wrong | self._wrong if self._has_truth_moved else wrong ^ self._wrong)
         verdicts = {
@@ -96,9 +99,7 @@ class Changes:
             ],
             "cables": self._news("cable", sorted(self._cable(cable, now) for cable in self._touched)),
             "channels": self._new_holders(),
-            "requests": self._news(
-                "request", ((n, ledger.describe(self.requests[n])) for n in sorted(self._requests))
-            ),
+            "requests": self._news("request", map(self._request, sorted(self._requests))),
         }
         self._wrong, self._nodes, self._requests = wrong, set(), set()
         self._touched = {cable for cable in self._touched if now < cable.drift.ends_at}
@@ -153,7 +154,8 @@ class Changes:
     def _node(self, name: str, verdict: dict[str, Any]) -> dict[str, Any]:
         state = "down" if name in self._world.dead else "wrong" if verdict else "right"
         extras = {"leads": sorted(self._leads[name]), "tables": verdict.get("tables")}
-        return {"state": state} | {key: value for key, value in extras.items() if value}
+        holds = len(self._replay.beliefs.islands[name])
+        return {"state": state, "holds": holds} | {key: value for key, value in extras.items() if value}
 
     def _new_marks(self, name: str, verdict: dict[str, Any]) -> list[int]:
         """Pairs of a link and its new mark, in one flat list."""
@@ -179,6 +181,10 @@ class Changes:
             "truth": figures(cable.measure(now)),
             "advertised": [figures(advertised.get(link)) for link in cable.directions],
         }
+
+    def _request(self, number: int) -> tuple[int, dict[str, Any]]:
+        request = self.requests[number]
+        return number, self._replay.ledger.describe(request) | {"is_scripted": request.is_scripted}
 
     def _new_holders(self) -> list[list[int]]:
         """Link, fibre, wavelength, and the request that holds it now, or 0."""

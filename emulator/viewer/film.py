@@ -18,7 +18,7 @@ from protocol.context import Event
 # How many instants are kept in full: after each step, over all of a script's steps, and of traffic.
 _DENSE_AFTER_STEP = 1000
 _DENSE_IN_ALL = 10_000
-_DENSE_TRAFFIC = 400
+_DENSE_TRAFFIC = 1000
 # A frame can cost as much as all islands together, so a large network gets fewer.
 _DENSE_NODES = 40_000
 _LEAST_DENSE = 8

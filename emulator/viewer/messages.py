@@ -1,4 +1,4 @@
-"""The logged messages that the page shows: updates in flight on the map, and each lightpath's signalling."""
+"""The logged messages that the page shows: topology updates in flight, and each lightpath's signalling."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -20,6 +20,9 @@ class Messages:
         self._changes = changes
         self._wiretap = Wiretap(world)
         self._updates = self._updates_in_a_row = 0
+        # The node and time of the latest flood of topology entries, and the updates that floods have sent.
+        self._flood: tuple[str, float] | None = None
+        self._flooded: set[int] = set()
         self.left_out = 0
         self.listed: list[dict[str, Any]] = []
 
@@ -27,19 +30,26 @@ class Messages:
         if event["event"] == "step":
             self._updates_in_a_row = 0
             self._wiretap.feed(event)
-        elif event["event"] == "message" and self._is_wanted(event["kind"]):
+        elif event["event"] == "flood" and (event.get("sent") or event.get("repairs")):
+            self._flood = event["node"], event["t"]
+        elif event["event"] == "message" and self._is_wanted(event):
             self._wiretap.feed(event)
         self._list(self._wiretap.landed(event["t"]))
 
     def finish(self) -> None:
         self._list(self._wiretap.landed())
 
-    def _is_wanted(self, kind: str) -> bool:
-        if kind != "Update":
-            return kind not in _HOUSEKEEPING
+    def _is_wanted(self, event: Event) -> bool:
+        if event["kind"] != "Update":
+            return event["kind"] not in _HOUSEKEEPING
+        # Under traffic, updates of availability alone would bury the map. A retransmission repeats its bytes.
+        identity = hash((*event["link"], event["data"]))
+        if self._flood != (event["node"], event["t"]) and identity not in self._flooded:
+            return False
         if self._updates >= _MOST_UPDATES or self._updates_in_a_row >= _MOST_UPDATES_IN_A_ROW:
             self.left_out += 1
             return False
+        self._flooded.add(identity)
         self._updates += 1
         self._updates_in_a_row += 1
         return True
@@ -52,7 +62,7 @@ class Messages:
                 "link": self._changes.link_numbers[datagram.sender, datagram.receiver],
                 "kind": datagram.kind,
             }
-            if datagram.kind == "Update" or "lightpath" not in datagram.fields:
+            if datagram.kind == "Update":
                 self.listed.append(message)
             elif signal := self._signal(datagram.fields):
                 self.listed.append(message | signal)

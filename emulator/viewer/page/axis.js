@@ -1,5 +1,16 @@
 // The timeline is not to scale. A gap between two frames gets room by the logarithm of its length, and a
-// step's stretch by the root of its gaps' sum, so a burst of milliseconds is as wide as a wait of seconds.
+// stretch by the root of its gaps' sum, so a burst of milliseconds is as wide as a wait of seconds.
+
+// A stretch begins at each step, and where the first and the last view come right, so that traffic cannot
+// crowd convergence out.
+function stretchStarts({ steps, wrongCounts }) {
+  const starts = steps.flatMap(({ frame }, number) => {
+    const own = wrongCounts.slice(frame, steps[number + 1]?.frame);
+    const firstRight = own.findIndex((count) => count < own[0]);
+    return [frame, frame + Math.max(0, firstRight - 1), frame + own.findLastIndex(Boolean) + 1];
+  });
+  return [...new Set(starts)].filter((frame) => frame < wrongCounts.length);
+}
 
 class Axis {
   // Where each frame lies, from 0 to 1.
@@ -10,11 +21,12 @@ class Axis {
     const gaps = film.frames.slice(1).map((frame, before) => frame.t - film.frames[before].t);
     const typical = gaps.filter(Boolean).sort((a, b) => a - b)[gaps.filter(Boolean).length >> 1] ?? 1;
     this.length = 0;
-    film.steps.forEach((step, number) => {
-      const own = gaps.slice(step.frame, film.steps[number + 1]?.frame);
+    const starts = stretchStarts(film);
+    starts.forEach((start, number) => {
+      const own = gaps.slice(start, starts[number + 1]);
       const weights = own.map((gap) => 0.1 + Math.min(Math.log1p(gap / typical), 6));
       const sum = weights.reduce((total, weight) => total + weight, 0);
-      const room = 3 + Math.min(Math.sqrt(sum), 25);
+      const room = (film.stepAt(start).frame === start ? 3 : 0) + Math.min(Math.sqrt(sum), 16);
       for (const weight of weights) this.positions.push((this.length += (weight / sum) * room));
     });
     this.positions = this.positions.map((position) => position / (this.length || 1));

@@ -23,7 +23,7 @@ class Camera {
     const { width, height } = this.surface.getBoundingClientRect();
     const { left, right, top, bottom } = bounds(nodes.map((node) => [node.x, node.y]));
     const room = (length, border) => Math.max(length - 2 * border, length / 2);
-    const fitting = Math.min(room(width, margin + 24) / (right - left), room(height, margin) / (bottom - top));
+    const fitting = Math.min(room(width, margin + 34) / (right - left), room(height, margin) / (bottom - top));
     const scale = (Number.isFinite(fitting) ? fitting : 1) * this.#zoom;
     const points = nodes.map((node) => [
       width / 2 + this.#shift[0] + (node.x - (left + right) / 2) * scale,

@@ -12,7 +12,7 @@ class NetworkMap {
 
   constructor(film, select) {
     Object.assign(this, { film, select });
-    for (const name of ["areas", "lightpaths", "cables", "island", "flights", "nodes", "names"]) {
+    for (const name of ["areas", "lightpaths", "cables", "handles", "island", "flights", "nodes", "names"]) {
       const isOverlay = ["island", "flights", "names"].includes(name);
       this.#layers[name] = this.#surface.appendChild(svg("g", { class: isOverlay ? "overlay" : name }));
     }
@@ -93,12 +93,14 @@ class NetworkMap {
     const weight = (node) => (selection?.kind === "node" && selection.number === node ? 1e9 : this.neighbours[node].length);
     const isTight = this.scale < 0.6 && this.points.length > 150;
     const order = [...this.points.keys()].sort((a, b) => weight(b) - weight(a));
+    const prefix = sharedFirstWord(this.#scene.nodes.map(({ name }) => name));
     this.names = new Map();
     for (const node of isTight ? order.filter((each) => weight(each) === 1e9) : order) {
-      const [point, letters] = [this.points[node], [...this.film.name(node)]];
+      const [point, letters] = [this.points[node], [...this.film.name(node).slice(prefix.length)]];
       const text = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : letters.join("");
       const angles = clearestAngles(this.neighbours[node].map((other) => heading(point, this.points[other])));
-      const place = space.claim(text, this.scale < 0.9 ? 10.5 : 12, point, 13 * this.scale, angles);
+      const claim = (gap) => space.claim(text, this.scale < 0.9 ? 10.5 : 12, point, gap * this.scale, angles);
+      const place = claim(13) ?? claim(19);
       if (place) this.names.set(node, svg("text", { class: "name halo", ...place }, text));
     }
     return [...this.names.values()];
@@ -110,6 +112,7 @@ class NetworkMap {
     const island = selected("node") === null ? null : this.film.island(selected("node"), frame);
     const inside = island && new Set([selected("node"), ...[...island.keys()].flatMap((link) => this.film.ends(link))]);
     this.#surface.classList.toggle("island", Boolean(island));
+    this.#surface.classList.toggle("lightpath-chosen", selected("lightpath") !== null);
     this.nodes.forEach((node, number) => {
       this.#drawNode(node, number, this.film.nodes.at(number, frame));
       node.group.classList.toggle("selected", number === selected("node"));
@@ -120,7 +123,9 @@ class NetworkMap {
       cable.group.classList.toggle("selected", number === selected("cable"));
     });
     fill(this.#layers.island, island && this.#islandShapes(island));
-    refill(this.#layers.lightpaths, !island && this.#lightpathShapes(frame, selected("lightpath")));
+    const lightpaths = island ? [] : this.#lightpathShapes(frame, selected("lightpath"));
+    refill(this.#layers.lightpaths, lightpaths.map(({ band }) => band));
+    refill(this.#layers.handles, lightpaths.map(({ handle }) => handle));
   }
 
   // A node that a later step adds has no value yet.
@@ -169,16 +174,27 @@ class NetworkMap {
     const drawn = selected
       ? [requests.at(selected, frame)].filter((request) => request?.route)
       : [...requests.keys()].map((number) => requests.at(number, frame)).filter((request) => request?.is_scripted && request.state === "up");
-    return drawn.slice(0, MOST_DRAWN_LIGHTPATHS).map((request) => {
+    return drawn.slice(0, MOST_DRAWN_LIGHTPATHS).map((request, position) => {
       const style = `lightpath ${selected ? "selected" : ""} ${request.state === "up" ? "" : "idle"}`;
-      const d = through(request.route.map((name) => this.points[this.film.numbers.get(name)]));
-      return svg("path", { class: style, d }, svg("title", {}, requestName(request)));
+      const route = request.route.map((name) => this.points[this.film.numbers.get(name)]);
+      // A click on the band reaches the link above it, so each has a handle of its own on its first hop.
+      const transform = movedTo(between(route[0], route[1], 0.5 - 0.12 * ((position + 1) % 3)), Math.max(0.7, this.scale));
+      const handle = svg(
+        "g",
+        { "data-kind": "lightpath", "data-number": request.request, transform },
+        svg("title", {}, requestName(request)),
+        handleSymbol(),
+      );
+      return { band: svg("path", { class: style, d: through(route) }), handle };
     });
   }
 
   #drawFlights() {
-    const { t } = this.#shown;
-    const flights = this.film.inFlight(t).slice(0, MOST_FLIGHTS).map((message) => {
+    const { t, selection } = this.#shown;
+    // The signalling of traffic is drawn only for the selected request.
+    const isDrawn = ({ request }) =>
+      !request || (selection?.kind === "lightpath" ? selection.number === request : this.film.requests.latest(request)?.is_scripted);
+    const flights = this.film.inFlight(t).filter(isDrawn).slice(0, MOST_FLIGHTS).map((message) => {
       const [a, b] = this.film.ends(message.link).map((end) => this.points[end]);
       const place = movedTo(between(a, b, (t - message.t) / (message.arrives - message.t)), this.scale);
       const transform = `${place} rotate(${(heading(a, b) * 180) / Math.PI})`;

@@ -63,7 +63,8 @@ class Panel {
       wrong.length
         ? this.#verdict("wrong", `${counted(wrong.length)} of ${plural(live, "node")} ${wrong.length === 1 ? "has" : "have"} a wrong view`)
         : this.#verdict("right", `Every ${down.length ? "live " : ""}node's view is right`),
-      hint("A node's view is right when it holds exactly the links within its reach, with their true figures. Click a node, a link or a lightpath."),
+      hint(`A node's view is right when it holds exactly ${film.scene.areas.length ? "its area's links, and its tables are true" : "the links within its reach, with their true figures"}.`),
+      hint("Click a node, a link or a lightpath."),
       this.#nodeChips("Still wrong", wrong),
       this.#nodeChips("Down", down),
       troubled.length > 0 && [html("h3", {}, "Cut or degraded"), this.#chips("cable", troubled, (cable) => film.linkName(2 * cable, " – "))],
@@ -71,7 +72,7 @@ class Panel {
     ];
   }
 
-  // The script's first, and then traffic that is under way, the newest first.
+  // The script's first, and then the traffic so far, the newest first.
   #lightpathList(title, isWanted) {
     const { requests } = this.film;
     const rank = (request) => (request.is_scripted ? -1e15 + request.request : -request.request);
@@ -88,9 +89,7 @@ class Panel {
     const { film, frame } = this;
     const [{ name, roles }, node] = [film.scene.nodes[number], film.nodes.at(number, frame)];
     if (!node) return [this.#heading(name), hint("A later step adds this node.")];
-    const marks = [...film.island(number, frame)];
-    const errors = marks.filter(([, mark]) => mark !== "right");
-    const held = marks.filter(([, mark]) => mark !== "missing");
+    const errors = [...film.island(number, frame)].filter(([, mark]) => mark !== "right");
     const areas = film.scene.areas.filter((area) => area.nodes.includes(number)).map((area) => area.name);
     const facts = [
       roles.length && `${roles.join(" and ").replace(/^./, (first) => first.toUpperCase())} router.`,
@@ -106,7 +105,7 @@ class Panel {
       this.#heading(name),
       this.#verdict(node.state, { right: "Its view is right", wrong: "Its view is wrong", down: "It is down, and believes nothing" }[node.state]),
       facts.length > 0 && html("p", {}, facts.join(" ")),
-      node.state !== "down" && hint(`Its island holds ${plural(held.length, "directed link")}, drawn as arrows on the map.`),
+      node.state !== "down" && hint(`Its island holds ${plural(node.holds, "directed link")}, drawn as arrows on the map.`),
       node.state === "wrong" && [
         html("h3", {}, "Where it is wrong"),
         html("ul", { class: "rows" }, firstFew(errors, error), firstFew(others, (words) => html("li", {}, `It ${words}`))),

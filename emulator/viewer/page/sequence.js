@@ -4,10 +4,12 @@ const TROUBLE = ["PathErr", "ResvErr", "ResvTear"];
 
 function sequenceCharts(film, number, now) {
   const attempts = Map.groupBy(film.signals(number), (message) => message.attempt);
-  return [...attempts].map(([attempt, messages]) => [
+  const charts = [...attempts].map(([attempt, messages]) => [
     html("h3", {}, `Attempt ${attempt}, from ${fixed(messages[0].t, 6)} s`),
     sequenceChart(film, messages, now),
   ]);
+  const key = "Full bars are the Label Set, and half bars are flagged. A Flagged Set's number is its priority: 0 is the best.";
+  return charts.length ? [charts, hint(key)] : hint("No message was sent for it.");
 }
 
 // Each party has two columns of the grid, and its lifeline between them.
@@ -15,7 +17,7 @@ function sequenceChart(film, messages, now) {
   const parties = [...new Set(messages.flatMap((message) => film.ends(message.link)))];
   const lifeline = (node) => 3 + 2 * parties.indexOf(node);
   const heads = parties.map((node) => [
-    html("div", { class: "party", style: { gridColumn: `${lifeline(node) - 1} / span 2` } }, film.name(node)),
+    html("div", { class: "party", style: { gridColumn: lifeline(node) } }, film.name(node)),
     html("div", { class: "lifeline", style: { gridArea: `2 / ${lifeline(node)} / span ${messages.length}` } }),
   ]);
   const rows = messages.map((message, row) => {
@@ -36,15 +38,15 @@ function sequenceChart(film, messages, now) {
       ),
     ];
   });
-  const gridTemplateColumns = `auto 44px repeat(${2 * parties.length - 2}, minmax(52px, 1fr)) 44px`;
+  const gridTemplateColumns = `64px 12px repeat(${2 * parties.length - 2}, minmax(52px, 1fr)) 52px`;
   return html("div", { class: "sequence", style: { gridTemplateColumns } }, heads, rows);
 }
 
 function messageDetails({ label_set, flagged = [], label, problem }) {
   return [
-    label_set && `Label Set ${ranges(label_set)}`,
-    ...flagged.map(([priority, wavelengths]) => `Flagged (priority ${priority}) ${ranges(wavelengths)}`),
-    label !== undefined && `Label ${label}`,
+    label_set && `Label Set: ${ranges(label_set)}`,
+    ...flagged.map(([priority, wavelengths]) => `Flagged Set ${priority}: ${ranges(wavelengths)}`),
+    label !== undefined && `Label: ${label}`,
     problem !== undefined && spaced(problem),
   ].filter(Boolean);
 }

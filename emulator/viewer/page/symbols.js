@@ -16,7 +16,7 @@ function nodeSymbol(state, roles = [], isLeader = false) {
     ],
     down: () => [
       svg("circle", { class: "body down", r: 7 }),
-      svg("path", { class: "sign down", d: "M-3-3L3 3M3-3L-3 3" }),
+      svg("path", { class: "sign down", d: "M-3.5 0H3.5" }),
     ],
   };
   return [
@@ -28,9 +28,10 @@ function nodeSymbol(state, roles = [], isLeader = false) {
 }
 
 const cutSymbol = (state) => [
-  svg("circle", { class: `badge ${state}`, r: 8 }),
-  svg("path", { class: "cross", d: "M-3.2-3.2L3.2 3.2M3.2-3.2L-3.2 3.2" }),
+  svg("circle", { class: `badge ${state}`, r: 10 }),
+  svg("path", { class: "cross", transform: state === "silent" && "scale(0.65)", d: "M-5.5-5.5L5.5 5.5M5.5-5.5L-5.5 5.5" }),
 ];
+const handleSymbol = () => [svg("circle", { class: "handle", r: 8 }), svg("text", { class: "handle-sign" }, "λ")];
 const wornSymbol = () => svg("path", { class: "badge worn", d: "M-7-5H7L0 7Z" });
 const beliefSymbol = (mark) => [
   svg("rect", { class: "tag", x: -7, y: -7, width: 14, height: 14, rx: 3 }),
@@ -57,7 +58,7 @@ function legendItems(film, showsIsland) {
   ];
   const ofTraffic = [
     film.used.size && ["Wavelengths in use, by width", icon(line({ class: "use", "stroke-width": 5 }), 28)],
-    film.requests.size && ["Lightpath", icon(line({ class: "lightpath", x1: -11, x2: 11 }), 28)],
+    film.requests.size && ["Lightpath", icon([line({ class: "lightpath", x1: -12, x2: 12 }), handleSymbol()], 30)],
   ];
   return [
     ["View is right", icon(nodeSymbol("right"))],
@@ -70,7 +71,7 @@ function legendItems(film, showsIsland) {
     cableWas("silent") && ["Silent cut", icon(cutSymbol("silent"))],
     ever(film.cables, (cable) => wearText(cable.wear)) && ["Degraded", icon(wornSymbol())],
     ...(showsIsland ? ofIsland : ofTraffic),
-    film.messages.length && ["Update", icon(flightSymbol(false), 14)],
+    film.messages.length && ["Topology update", icon(flightSymbol(false), 14)],
     film.messages.length && film.requests.size && ["Signalling", icon(flightSymbol(true), 14)],
   ]
     .filter(Boolean)

@@ -59,3 +59,9 @@ function reachText(reach) {
 }
 
 const requestName = (request) => request.name ?? `Request ${request.request}`;
+
+// GNPy begins every name with "roadm ", which on a map only takes room.
+function sharedFirstWord(names) {
+  const word = names[0].match(/^\S+ (?=\S)/)?.[0] ?? "";
+  return names.every((name) => name.startsWith(word) && name.length > word.length + 2) ? word : "";
+}

@@ -3,6 +3,7 @@
 // How much of the axis plays in a second at normal speed.
 const AXIS_PER_SECOND = 1.6;
 const MOST_STEP_MARKS = 400;
+const LARGE_NETWORK = 50;
 const TRANSPORT_ICONS = {
   "previous-step": "M1 1h2v12H1zM13 1v12L4 7z",
   "previous-frame": "M10 1l1.5 1.5L7 7l4.5 4.5L10 13 4 7z",
@@ -137,14 +138,14 @@ class Timeline {
 
   #drawPlot() {
     const { wrongCounts, scene } = this.film;
-    // Start-up has every node wrong, and would flatten the steps of a large network.
-    const afterStart = wrongCounts.slice(this.film.steps[1]?.frame ?? 0).reduce((a, b) => Math.max(a, b), 0);
-    const top = Math.min(scene.nodes.length, Math.max(afterStart * 1.25, 4));
+    // In a large network a step misleads only a small share of the nodes, which a linear scale would hide.
+    const isLarge = scene.nodes.length > LARGE_NETWORK;
+    const height = (count) => 98 * (count / scene.nodes.length) ** (isLarge ? 0.5 : 1);
     const treads = wrongCounts.map((count, frame) =>
-      count === wrongCounts[frame - 1] ? "" : `H${this.axis.positions[frame] * 1000}V${100 - (Math.min(count, top) / top) * 98}`,
+      count === wrongCounts[frame - 1] ? "" : `H${this.axis.positions[frame] * 1000}V${100 - height(count)}`,
     );
     byId("wrong-plot").setAttribute("viewBox", "0 0 1000 100");
     fill(byId("wrong-plot"), svg("path", { d: `M0 100${treads.join("")}H1000V100` }));
-    fill(byId("plot-caption"), "Shaded: nodes with a wrong view. Time is stretched where much happens.");
+    fill(byId("plot-caption"), `Shaded: nodes with a wrong view${isLarge ? ", on a square-root scale" : ""}. Time is stretched where much happens.`);
   }
 }
