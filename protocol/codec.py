@@ -1,6 +1,6 @@
 """Packets to msgpack datagrams and back. Nothing unchecked gets past `decode`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 import msgpack
@@ -15,6 +15,8 @@ KIND_BYTE = 2
 _OVERHEAD_BYTES = 56
 
 _KIND_OF = {kind: number for number, kind in enumerate(KINDS)}
+
+_pack: Callable[[object], bytes] = msgpack.Packer(buf_size=2 * MAX_DATAGRAM_BYTES).pack
 
 T = TypeVar("T")
 
@@ -36,9 +38,7 @@ class BadDatagram(Exception):
 
 def encode(session: int, peer_session: int, sequence: int, acknowledged: int, message: Message) -> bytes:
     packet = (WIRE_VERSION, _KIND_OF[type(message)], session, peer_session, sequence, acknowledged, message)
-    # A Packer's default buffer is far larger than a datagram, and costs more to allocate than to fill.
-    datagram: bytes = msgpack.Packer(buf_size=MAX_DATAGRAM_BYTES).pack(packet)
-    return datagram
+    return _pack(packet)
 
 
 def decode(datagram: bytes) -> Packet:
@@ -75,9 +75,8 @@ def in_datagram_loads(items: Iterable[T], reserved_bytes: int = 0) -> Iterator[t
     """Split items into runs that each fit one datagram."""
     load: list[T] = []
     size = overhead = _OVERHEAD_BYTES + reserved_bytes
-    packer = msgpack.Packer(buf_size=MAX_DATAGRAM_BYTES)
     for item in items:
-        item_size = len(packer.pack(item))
+        item_size = len(_pack(item))
         if load and size + item_size > MAX_DATAGRAM_BYTES:
             yield tuple(load)
             load, size = [], overhead

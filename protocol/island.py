@@ -9,6 +9,7 @@ from heapq import heapify, heappop, heappush
 from operator import add, le
 from typing import NamedTuple
 
+from protocol.dominators import UnlimitedIsland
 from protocol.reach import Budget, Cost, plus
 
 Link = tuple[int, int]
@@ -25,9 +26,11 @@ class Island(NamedTuple):
     costs: dict[int, list[Cost]]
 
 
-def find_island(graph: Graph, source: int, budget: Budget) -> Island:
+def find_island(graph: Graph, source: int, budget: Budget) -> Island | UnlimitedIsland:
     if not budget.limits:
-        return _unlimited_island(graph, source)
+        return UnlimitedIsland(graph, source)
+    if len(budget.limits) == 1:
+        return _single_limit_island(graph, source, budget.limits[0])
     labels = _search(graph, [(budget.zero, (source,))], budget)
     links: set[Link] = set()
     doubtful: dict[int, list[int]] = defaultdict(list)
@@ -96,60 +99,41 @@ def _links_back(
                 yield near, far
 
 
-def _unlimited_island(graph: Graph, source: int) -> Island:
-    """With no limit, a link belongs unless its far end dominates its near end."""
-    order = _reverse_postorder(graph, source)
-    rank = {node: position for position, node in enumerate(order)}
-    incoming: list[list[int]] = [[] for _ in order]
-    for node in order:
-        for far in graph.get(node, NO_LINKS):
-            incoming[rank[far]].append(rank[node])
-    dominator = _immediate_dominators(incoming)
-    links = set()
-    for far, nears in enumerate(incoming):
-        for near in nears:
-            above = near
-            while above > far:
-                above = dominator[above]
-            if above != far:
-                links.add((order[near], order[far]))
-    return Island(links, {node: [()] for node in order})
-
-
-def _reverse_postorder(graph: Graph, source: int) -> list[int]:
-    seen = {source}
-    finished = []
-    stack = [(source, iter(graph.get(source, NO_LINKS)))]
-    while stack:
-        for far in stack[-1][1]:
-            if far not in seen:
-                seen.add(far)
-                stack.append((far, iter(graph.get(far, NO_LINKS))))
-                break
-        else:
-            finished.append(stack.pop()[0])
-    return finished[::-1]
-
-
-def _immediate_dominators(incoming: list[list[int]]) -> list[int]:
-    """The iterative scheme of Cooper, Harvey and Kennedy, on nodes numbered in reverse postorder."""
-    dominator = [0] + [-1] * (len(incoming) - 1)
-    changed = True
-    while changed:
-        changed = False
-        for node in range(1, len(incoming)):
-            common = -1
-            for near in incoming[node]:
-                if dominator[near] < 0:
+def _single_limit_island(graph: Graph, source: int, limit: float) -> Island:
+    """The common case, worth a search of its own: one label for each node, and plain numbers."""
+    distance: dict[int, float] = {}
+    paths: dict[int, tuple[int, ...]] = {}
+    incoming: dict[int, list[tuple[int, float]]] = defaultdict(list)
+    links: set[Link] = set()
+    doubtful = []
+    frontier: list[tuple[float, int, tuple[int, ...]]] = [(0.0, source, ())]
+    while frontier:
+        total, near, before = heappop(frontier)
+        if near in distance:
+            continue
+        distance[near] = total
+        path = paths[near] = (*before, near)
+        for far, (cost,) in graph.get(near, NO_LINKS).items():
+            if total + cost <= limit and far != source:
+                incoming[far].append((near, cost))
+                if far not in distance:
+                    heappush(frontier, (total + cost, far, path))
+                elif far in path:
+                    doubtful.append((near, far, cost))
                     continue
-                if common < 0:
-                    common = near
-                while near != common:
-                    if near > common:
-                        near = dominator[near]
-                    else:
-                        common = dominator[common]
-            if dominator[node] != common:
-                dominator[node] = common
-                changed = True
-    return dominator
+                links.add((near, far))
+    for near, far, cost in doubtful:
+        # Search backwards from the link for a node whose own shortest path avoids the far end.
+        behind, seen = [(cost, near)], {far}
+        while behind:
+            tail, node = heappop(behind)
+            if node in seen:
+                continue
+            if far not in paths[node]:
+                links.add((near, far))
+                break
+            seen.add(node)
+            for earlier, step in incoming[node]:
+                if distance[earlier] + step + tail <= limit and earlier not in seen:
+                    heappush(behind, (tail + step, earlier))
+    return Island(links, {node: [(total,)] for node, total in distance.items()})

@@ -111,6 +111,8 @@ class Entry(NamedTuple):
 
 class Update(NamedTuple):
     entries: tuple[Entry, ...]
+    # Convergence waits for its acknowledgement. That of mere availability can be put off.
+    has_topology: bool = True
 
 
 class FloodAck(NamedTuple):

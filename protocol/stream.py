@@ -9,9 +9,11 @@ from typing import Any
 from protocol.codec import encode
 from protocol.context import Context, Timer
 from protocol.hello import Adjacency
-from protocol.messages import FloodAck, Message, Packet, SignalAck
+from protocol.messages import FloodAck, Message, Packet, SignalAck, Update
 
 WINDOW = 64
+# Long enough for most acknowledgements to ride on a message going the other way.
+ACK_DELAY_S = 0.05
 
 
 @dataclass(slots=True)
@@ -28,22 +30,20 @@ class Stream:
         context: Context,
         adjacency: Adjacency,
         ack_kind: type[FloodAck | SignalAck],
-        ack_delay_s: float,
         deliver: Callable[[Any], None],
     ) -> None:
         self._context = context
         self._port = adjacency.port
         self._session, self._peer_session = adjacency.session, adjacency.peer_session
         self._ack_kind = ack_kind
-        self._ack_delay_s = ack_delay_s
         self._deliver = deliver
-        self._wait_s = adjacency.round_trip_s + ack_delay_s + context.settings.timers.retransmit_s
+        self._wait_s = adjacency.round_trip_s + context.settings.timers.retransmit_s
         self._ack_timer = Timer(context, self._acknowledge)
         self._resend_timer = Timer(context, self._resend)
         self._in_flight: deque[_Unacknowledged] = deque()
         self._early: dict[int, Message] = {}
         self._received = 0
-        self.backlog: deque[tuple[Message, int]] = deque()
+        self.backlog: deque[Message] = deque()
         self.acknowledged = 0
 
     @property
@@ -51,16 +51,19 @@ class Stream:
         """The number that the latest message has, or will have once it leaves the backlog."""
         return self.acknowledged + len(self._in_flight) + len(self.backlog)
 
-    def send(self, message: Message, entries: int = 0) -> None:
+    def send(self, message: Message) -> None:
         if len(self._in_flight) >= WINDOW:
-            self.backlog.append((message, entries))
+            self.backlog.append(message)
             return
         context = self._context
         sequence = self.acknowledged + len(self._in_flight) + 1
         datagram = encode(self._session, self._peer_session, sequence, self._received, message)
         context.datagrams.append((self._port, datagram))
-        resend_at = context.now + self._wait_s
-        self._in_flight.append(_Unacknowledged(datagram, entries, self._wait_s, resend_at))
+        entries, wait_s = 0, self._wait_s + ACK_DELAY_S
+        if type(message) is Update:
+            entries, wait_s = len(message.entries), self._wait_s if message.has_topology else wait_s
+        resend_at = context.now + wait_s
+        self._in_flight.append(_Unacknowledged(datagram, entries, wait_s, resend_at))
         if resend_at < self._resend_timer.due_at:
             self._resend_timer.set(resend_at)
         if not self._early:
@@ -79,6 +82,9 @@ class Stream:
             return None
         if sequence > self._received + WINDOW:
             return self._context.drop("bad_sequence")
+        # A gap or a repeat is acknowledged at once, and so is a burst, or the sender's window would close.
+        is_urgent = sequence != self._received + 1 or self._early or sequence % (WINDOW // 4) == 0
+        is_urgent = is_urgent or (type(message) is Update and message.has_topology)
         if sequence == self._received + 1:
             self._received = sequence
             self._deliver(message)
@@ -87,9 +93,7 @@ class Stream:
                 self._deliver(self._early.pop(self._received))
         elif sequence > self._received:
             self._early[sequence] = message
-        # A burst is acknowledged early, or the sender's window would close.
-        is_urgent = self._early or sequence % (WINDOW // 4) == 0
-        return self._ack_timer.no_later_than(self._context.now + (0 if is_urgent else self._ack_delay_s))
+        return self._ack_timer.no_later_than(self._context.now + (0 if is_urgent else ACK_DELAY_S))
 
     def close(self) -> None:
         self._ack_timer.stop()
@@ -100,7 +104,7 @@ class Stream:
             self._in_flight.popleft()
         self.acknowledged = acknowledged
         while self.backlog and len(self._in_flight) < WINDOW:
-            self.send(*self.backlog.popleft())
+            self.send(self.backlog.popleft())
 
     def _acknowledge(self) -> None:
         ack = self._ack_kind(tuple(self._early))

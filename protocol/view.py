@@ -1,9 +1,10 @@
 """A node's link-state database, and the islands that follow from it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from protocol.context import Context
-from protocol.island import Island, Link, find_island
+from protocol.dominators import UnlimitedIsland
+from protocol.island import Link, find_island
 from protocol.measurement import Measurement
 from protocol.messages import Entry
 from protocol.reach import Cost, budgets
@@ -22,12 +23,18 @@ class View:
         # The links that are up.
         self.links: dict[Link, Entry] = {}
         self.graph: dict[int, dict[int, Cost]] = {}
-        self.islands: dict[str | None, Island] = {
+        self.islands = {
             rate: find_island(self.graph, context.node, budget) for rate, budget in self.budgets.items()
         }
         # The islands of all rates together.
         self.island: dict[Link, Measurement] = {}
-        self._is_stale = False
+        # What the latest refresh did to it.
+        self.added: Collection[Link] = ()
+        self.removed: Collection[Link] = ()
+        self._joined: list[Link] = []
+        self._remeasured: list[Link] = []
+        # A hierarchy's router publishes the island itself, so there is none to keep growing.
+        self._is_stale = bool(context.settings.place.areas)
 
     def get(self, key: Key) -> Entry | None:
         ports = self.entries.get(key[0])
@@ -47,18 +54,29 @@ class View:
             if (old.far_end, old.measurement) == (entry.far_end, entry.measurement):
                 self.links[owner, old.far_end] = entry
                 return
-            del self.links[owner, old.far_end], self.graph[owner][old.far_end]
-        if entry.measurement is not None and entry.far_end is not None:
-            self.links[owner, entry.far_end] = entry
-            # A node's own links only ever begin a path.
-            cost = self.pricing.cost(entry.measurement, is_first=owner == self._context.node)
-            self.graph.setdefault(owner, {})[entry.far_end] = cost
-        self._is_stale = self._is_stale or any(owner in island.costs for island in self.islands.values())
+            if old.far_end != entry.far_end or entry.measurement is None:
+                del self.links[owner, old.far_end], self.graph[owner][old.far_end]
+                self._mark_stale(owner)
+        if entry.measurement is None or entry.far_end is None:
+            return
+        link = (owner, entry.far_end)
+        self.links[link] = entry
+        self._remeasured.append(link)
+        # A node's own links only ever begin a path.
+        cost = self.pricing.cost(entry.measurement, is_first=owner == self._context.node)
+        onward = self.graph.setdefault(owner, {})
+        if onward.get(entry.far_end) != cost:
+            onward[entry.far_end] = cost
+            island = self.islands.get(None)
+            if isinstance(island, UnlimitedIsland) and not self._is_stale:
+                self._joined += island.insert(*link)
+            else:
+                self._mark_stale(owner)
 
     def refresh(self) -> None:
         """Bring the islands up to date with what was installed."""
         if not self._is_stale:
-            return
+            return self._change(self._joined, ())
         self._is_stale = False
         for rate, budget in self.budgets.items():
             before = self.islands[rate].links
@@ -67,20 +85,33 @@ class View:
             if len(self.budgets) > 1 and after != before:
                 added, removed = sorted(after - before), sorted(before - after)
                 self._context.log("rate-island", rate=rate, added=added, removed=removed)
-        self.publish(link for island in self.islands.values() for link in island.links)
+        return self.publish(set().union(*(island.links for island in self.islands.values())))
 
-    def publish(self, links: Iterable[Link]) -> None:
-        """Make these links the node's island, and log what that changes."""
-        old = self.island
-        new = {link: self.measurement(link) for link in links}
-        self.island = new
-        if new != old:
-            added = sorted(new.keys() - old.keys())
-            changed = sorted(link for link, figures in new.items() if old.get(link, figures) != figures)
+    def publish(self, links: set[Link]) -> None:
+        """Make these links the node's island."""
+        self._change(links.difference(self.island), self.island.keys() - links)
+
+    def _mark_stale(self, owner: int) -> None:
+        for island in self.islands.values():
+            self._is_stale |= owner in island.costs
+
+    def _change(self, added: Collection[Link], removed: Collection[Link]) -> None:
+        island = self.island
+        for link in removed:
+            del island[link]
+        changed = {
+            link for link in self._remeasured if link in island and island[link] != self.measurement(link)
+        }
+        self.added, self.removed = added, removed
+        self._joined, self._remeasured = [], []
+        if added or removed or changed:
+            fresh = sorted(added) + sorted(changed)
+            for link in fresh:
+                island[link] = self.measurement(link)
             self._context.log(
                 "island",
-                added=added,
-                removed=sorted(old.keys() - new.keys()),
-                changed=changed,
-                digests=[new[link].digest() for link in added + changed],
+                added=fresh[: len(added)],
+                removed=sorted(removed),
+                changed=fresh[len(added) :],
+                digests=[island[link].digest() for link in fresh],
             )

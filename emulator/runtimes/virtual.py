@@ -1,6 +1,7 @@
 """Nodes as objects under a simulated clock. Links carry the same encoded bytes as real ones."""
 
 import asyncio
+import gc
 from collections.abc import Callable, Sequence
 from heapq import heappop, heappush
 from itertools import count
@@ -18,6 +19,8 @@ from protocol.context import Event
 RESTART_S = 1e-6
 # How many happenings pass between chances for progress to be shown and for Ctrl-C to be noticed.
 _BREATHER = 2000
+# Nodes make almost no cyclic garbage, and at its usual pace the collector rescans their tables for nothing.
+_ALLOCATIONS_PER_COLLECTION = 100_000
 
 
 class _Host:
@@ -46,10 +49,17 @@ class VirtualRuntime(Runtime):
         self._far_ends: dict[Plug, Plug] = {}
         self._killed_at: dict[int, float] = {}
         self._has_news = False
+        self._thresholds = gc.get_threshold()
 
     @property
     def now(self) -> float:
         return self._now
+
+    async def open(self) -> None:
+        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+
+    async def close(self) -> None:
+        gc.set_threshold(*self._thresholds)
 
     async def prepare(self, ports: dict[int, int]) -> None:
         ready_at = max(self._killed_at.get(node, -inf) for node in ports) + RESTART_S

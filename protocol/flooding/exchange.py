@@ -43,14 +43,14 @@ class Flooding:
         self._was_busy = self._is_withholding = False
         self._standing: Standing | None = None
         self._plain_area: int | None = None
-        # Whether anything has happened that `log_activity` has not yet seen.
+        # Whether `log_activity` may have something to log. Availability alone never sets it.
         self.is_active = False
 
     def add_neighbor(self, node: int, adjacency: Adjacency) -> None:
         def deliver(update: Update) -> None:
             self._accept(neighbor, update)
 
-        stream = Stream(self._context, adjacency, FloodAck, 0.0, deliver)
+        stream = Stream(self._context, adjacency, FloodAck, deliver)
         neighbor = self.neighbors[adjacency.port] = Neighbor(node, adjacency, stream)
         self.review(adjacency.port)
 
@@ -60,6 +60,7 @@ class Flooding:
 
     def review(self, port: int) -> None:
         self._scheme.review(self.neighbors[port])
+        self.is_active = True
         self._expect_quiet()
         self._schedule_flood()
 
@@ -69,7 +70,7 @@ class Flooding:
         since = version if is_topology else self._own[entry.port].topology_version
         standing = self._standing if self._shows_standing(entry) else None
         self._own[entry.port] = entry._replace(version=version, topology_version=since, standing=standing)
-        self._queue(self._own[entry.port])
+        self._queue(self._own[entry.port], is_topology)
 
     def restate(self, standing: Standing, unless_in: int | None = None) -> None:
         """Say this about the node in its links' entries from now on, but for the links of one area."""
@@ -80,12 +81,15 @@ class Flooding:
 
     def withhold(self, is_withholding: bool) -> None:
         """Say whether topology news is being held back elsewhere, which counts as unsent."""
+        self.is_active |= is_withholding != self._is_withholding
         self._is_withholding = is_withholding
-        self.is_active = True
 
     def receive(self, port: int, packet: Packet) -> None:
-        self.neighbors[port].stream.receive(packet)
-        self._schedule_flood()
+        neighbor = self.neighbors[port]
+        neighbor.stream.receive(packet)
+        self.is_active |= self._was_busy
+        if neighbor.owed:
+            self._schedule_flood()
 
     def log_activity(self) -> None:
         """Log topology traffic, and whether any is still unparsed, unsent or unacknowledged."""
@@ -121,8 +125,9 @@ class Flooding:
             if held is not None and entry.version == held.version:
                 continue
             if entry.owner != context.node:
-                self._tally["learned"] += _is_topology_news(entry, held)
-                self._queue(entry)
+                is_topology = _is_topology_news(entry, held)
+                self._tally["learned"] += is_topology
+                self._queue(entry, is_topology)
             elif held is not None:
                 # Something newer than our own word is about: outbid it (RFC 2328, section 13.4).
                 self.originate(held, is_topology=True, above=entry.version)
@@ -140,14 +145,14 @@ class Flooding:
             entry.far_end is not None and len(entry.free) == wavelengths and max(entry.free) <= entry.fibers
         )
 
-    def _queue(self, entry: Entry) -> None:
+    def _queue(self, entry: Entry, is_topology: bool) -> None:
         self._inbox[entry[:2]] = entry
         self._parse_timer.no_later_than(self._context.now + self._timers.parse_s)
-        self.is_active = True
+        self.is_active |= is_topology
 
     def _parse(self) -> None:
         view = self._view
-        batch = Batch([], [], view.island)
+        batch = Batch([], [])
         for key, entry in self._inbox.items():
             (batch.topology if _is_topology_news(entry, view.get(key)) else batch.availability).append(entry)
             view.install(entry)
@@ -156,20 +161,18 @@ class Flooding:
         self._scheme.spread(batch)
         if batch.topology:
             self._expect_quiet()
-        self.is_active = True
+        self.is_active |= self._was_busy
         if self._timers.flood_s:
             self._schedule_flood()
         else:
             self._flood()
 
     def _schedule_flood(self) -> None:
-        self.is_active = True
         if any(neighbor.owed and not neighbor.stream.backlog for neighbor in self.neighbors.values()):
             now, period_s = self._context.now, self._timers.flood_s
             self._flood_timer.no_later_than(next_tick(now, self._phase_s, period_s) if period_s else now)
 
     def _flood(self) -> None:
-        self.is_active = True
         for neighbor in self.neighbors.values():
             # Behind a backlog, debts wait as keys: a flapping link then replaces its entry and piles up none.
             if neighbor.owed and not neighbor.stream.backlog:
@@ -180,19 +183,22 @@ class Flooding:
         carries_topology = False
         for key, debt in neighbor.owed.items():
             entry = self._view.entries[key[0]][key[1]]
-            if debt is not Debt.BLIND and not neighbor.lacks(entry):
+            held = neighbor.holds.get(key, 0)
+            if held < entry.version:
+                neighbor.holds[key] = entry.version
+            elif debt is not Debt.BLIND:
                 continue
-            if debt is Debt.BLIND or neighbor.lacks_topology(entry):
+            if held < entry.topology_version or debt is Debt.BLIND:
                 self._tally["repairs" if debt is Debt.REPAIR else "sent"] += 1
                 carries_topology = True
             else:
                 self._context.counters["availability_entries"] += 1
-            neighbor.holds[key] = max(entry.version, neighbor.holds.get(key, 0))
             entries.append(entry)
         neighbor.owed = {}
-        for load in in_datagram_loads(entries):
-            neighbor.stream.send(Update(load), len(load))
+        for load in [(entries[0],)] if len(entries) == 1 else in_datagram_loads(entries):
+            neighbor.stream.send(Update(load, carries_topology))
         if carries_topology:
+            self.is_active = True
             neighbor.last_topology_sequence = neighbor.stream.last_sequence
 
     def _expect_quiet(self) -> None:
@@ -205,6 +211,7 @@ class Flooding:
     def _repair(self) -> None:
         for neighbor in self.neighbors.values():
             neighbor.offer(self._scheme.repairs(neighbor), Debt.REPAIR)
+        self.is_active = True
         self._schedule_flood()
 
     def _is_busy(self) -> bool:

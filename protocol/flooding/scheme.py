@@ -1,14 +1,13 @@
 """The interface of a flooding scheme, which decides what each neighbour is owed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
 from protocol.context import Context
 from protocol.hello import Adjacency
-from protocol.island import Link
 from protocol.messages import Entry
 from protocol.stream import Stream
 from protocol.view import Key, View
@@ -36,16 +35,14 @@ class Neighbor:
     scope: set[int] = field(default_factory=set)
     last_topology_sequence: int = 0
 
-    def lacks(self, entry: Entry) -> bool:
-        return entry.owner != self.node and self.holds.get(entry[:2], 0) < entry.version
-
     def lacks_topology(self, entry: Entry) -> bool:
         return self.holds.get(entry[:2], 0) < entry.topology_version
 
     def offer(self, entries: Iterable[Entry], debt: Debt = Debt.NEWS) -> None:
         for entry in entries:
-            if self.lacks(entry):
-                self.owed.setdefault(entry[:2], debt)
+            key = entry[:2]
+            if entry.owner != self.node and self.holds.get(key, 0) < entry.version:
+                self.owed.setdefault(key, debt)
 
 
 class Batch(NamedTuple):
@@ -53,7 +50,6 @@ class Batch(NamedTuple):
 
     topology: list[Entry]
     availability: list[Entry]
-    island_before: Container[Link]
 
 
 class Scheme(ABC):

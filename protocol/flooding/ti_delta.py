@@ -19,9 +19,14 @@ def owners_in_scope(view: View, neighbor: Neighbor) -> set[int]:
     owners: set[int] = set()
     for rate, budget in view.budgets.items():
         spent = plus(first_link, budget.least_link)
-        for owner, totals in view.islands[rate].costs.items():
-            if not spent or any(budget.fits(plus(spent, total)) for total in totals):
-                owners.add(owner)
+        costs = view.islands[rate].costs
+        if not spent:
+            owners.update(costs)
+        elif len(spent) == 1:
+            left = budget.limits[0] - spent[0]
+            owners.update([owner for owner, totals in costs.items() if totals[0][0] <= left])
+        else:
+            owners.update(owner for owner in costs if any(budget.fits(plus(spent, t)) for t in costs[owner]))
     return owners
 
 
@@ -35,17 +40,22 @@ def entries_of(view: View, owners: Iterable[int], neighbor: Neighbor) -> Iterato
 
 class TiDelta(Scheme):
     def spread(self, batch: Batch) -> None:
+        entries = batch.topology + batch.availability
         for neighbor in self.neighbors.values():
             if batch.topology:
                 self.review(neighbor)
             neighbor.offer(
-                entry
-                for entry in batch.topology + batch.availability
-                if entry.owner in neighbor.scope and entry.far_end != neighbor.node
+                [
+                    entry
+                    for entry in entries
+                    if entry.owner in neighbor.scope and entry.far_end != neighbor.node
+                ]
             )
 
     def review(self, neighbor: Neighbor) -> None:
         scope = owners_in_scope(self.view, neighbor)
+        if scope == neighbor.scope:
+            return
         if not scope >= neighbor.scope:
             neighbor.owed = {key: debt for key, debt in neighbor.owed.items() if key[0] in scope}
         neighbor.offer(entries_of(self.view, scope - neighbor.scope, neighbor))

@@ -17,7 +17,7 @@ from protocol.messages import Change, Entry
 class TiLsa(Scheme):
     def spread(self, batch: Batch) -> None:
         view = self.view
-        improved: set[Link] = set()
+        improved: set[Link] = set(view.added) if batch.topology else set()
         ladv: list[Entry] = []
         for entry in batch.topology:
             link = (entry.owner, -1 if entry.far_end is None else entry.far_end)
@@ -27,10 +27,8 @@ class TiLsa(Scheme):
                 elif link in view.island:
                     improved.add(link)
             # A change that is part worse can also take a link out of the island, as figure 6 handles.
-            if entry.change >= Change.PERF_UNKNOWN and link in batch.island_before:
+            if entry.change >= Change.PERF_UNKNOWN and (link in view.island or link in view.removed):
                 ladv.append(entry)
-        if batch.topology:
-            improved.update(link for link in view.island if link not in batch.island_before)
         for rate, budget in view.budgets.items():
             island = view.islands[rate].links
             links = sub_ti(view.graph, island, self.context.node, improved & island, budget)

@@ -108,7 +108,7 @@ class AsonRouter(TabledRouter):
         node = self._context.node
         picture = self._picture = Picture(self._view, node, self._areas, self._links_within(self._areas[-1]))
         self._shortest = {} if is_topology else self._shortest
-        self._view.publish(picture.levels)
+        self._view.publish(set(picture.levels))
         if picture.leaders != self._leaders:
             for area, old, new in zip(self._areas, self._leaders, picture.leaders, strict=True):
                 if (old == node) != (new == node):

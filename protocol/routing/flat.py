@@ -28,8 +28,8 @@ class FlatRouter(Router):
             self._rebuild()
 
     def learn(self, batch: Batch) -> None:
-        self._view.refresh()
         if batch.topology:
+            self._view.refresh()
             self._rebuild()
 
     def route(self, target: int, rate: str | None, excluded: Exclusions) -> Route | Refusal:

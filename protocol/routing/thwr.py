@@ -94,7 +94,7 @@ class ThwrRouter(TabledRouter):
         """The node's islands, each as far as it hangs together."""
         view = self._view
         links = [link for area in self._place.areas for link in self._links_within(area)]
-        view.publish(links)
+        view.publish(set(links))
         self._standings = {link[0]: standing for link in links if (standing := view.links[link].standing)}
         self._weight = None
 

@@ -33,8 +33,6 @@ from protocol.signaling.labels import LOWEST_FIRST, Offer, best, draw_preference
 from protocol.signaling.switch import Pools, Switch
 from protocol.stream import Stream
 
-# Long enough for most acknowledgements to ride on a message going the other way.
-ACK_DELAY_S = 0.05
 # RFC 2205, section 3.7: (K + 0.5) * 1.5 refresh periods, with K = 3.
 LIFETIME_REFRESHES = 5.25
 MAX_BACKLOG = 4096
@@ -107,7 +105,7 @@ class Hops:
         def deliver(message: Signal) -> None:
             self._handlers[type(message)](peer, message)
 
-        stream = Stream(self._context, adjacency, SignalAck, ACK_DELAY_S, deliver)
+        stream = Stream(self._context, adjacency, SignalAck, deliver)
         peer = self.peers[node] = Peer(
             node, adjacency.port, delay_s, stream, self._switch.pools(adjacency.port)
         )
