@@ -74,3 +74,14 @@ def run_control_script(cwd: Path):
     script = [sys.executable, ROOT / "scripts/cut_each_link.py"]
     output = subprocess.run(script, cwd=cwd, capture_output=True, text=True, check=True).stdout
     return [line.split(maxsplit=3) for line in output.splitlines()[1:]]
+
+
+def assert_confined(engine, container):
+    details = engine.inspect_container(container)
+    settings = details["HostConfig"]
+    assert (settings["Privileged"], settings["CapAdd"] or [], settings["ReadonlyRootfs"]) == (False, [], True)
+    assert not any("docker.sock" in mount["Source"] for mount in details["Mounts"])
+    status = engine.exec_start(engine.exec_create(container, ["cat", "/proc/1/status"])).decode()
+    fields = dict(line.split(":", 1) for line in status.splitlines())
+    assert "0" not in fields["Uid"].split()
+    assert int(fields["CapPrm"], 16) == 0

@@ -1,0 +1,81 @@
+import msgpack
+import pytest
+
+from protocol.codec import BadDatagram, decode, encode, in_datagram_loads
+from protocol.measurement import Measurement
+from protocol.messages import (
+    MAX_BYPASS_HOPS,
+    MAX_DATAGRAM_BYTES,
+    MAX_EXCLUDED,
+    MAX_PRIORITIES,
+    MAX_ROUTE_HOPS,
+    MAX_WAVELENGTHS,
+    Bypass,
+    Entry,
+    Guidance,
+    Hello,
+    Path,
+    Update,
+)
+from protocol.signaling.labels import to_wire
+
+FIGURES = Measurement(80.0, 16.0, 1336.0, 0.36, 36.5, 34.6, 0.0)
+HELLO = encode(5, 6, 0, 0, Hello(7, True, 1.0, 3.0, FIGURES))
+BIG = 2**63 - 1
+
+
+def test_a_packet_comes_back_as_it_was_sent():
+    assert decode(HELLO) == (1, 0, 5, 6, 0, 0, Hello(7, True, 1.0, 3.0, FIGURES))
+
+
+@pytest.mark.parametrize(
+    ("datagram", "reason"),
+    [
+        (b"", "truncated"),
+        (HELLO[:-3], "truncated"),
+        (HELLO + b"\0", "malformed"),
+        (b"\xc1", "malformed"),
+        (b"\x91" * 1300, "malformed"),
+        (b"\x81\x90\x01", "malformed"),
+        (msgpack.packb("hello"), "malformed"),
+        (msgpack.packb((1, 0, 5, 6, 0, 0, ("seven",))), "malformed"),
+        (encode(5, 6, 0, 0, Hello(7, True, float("nan"), 3.0, FIGURES)), "malformed"),
+        (encode(5, 6, 0, 0, Hello(7, True, 1.0, 3.0, FIGURES._replace(km=-1.0))), "malformed"),
+        (msgpack.packb((2, 0)), "wrong_version"),
+        (msgpack.packb((1, 99)), "unknown_kind"),
+        (HELLO.ljust(1401), "oversized"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_datagrams_are_refused_by_reason(datagram, reason):
+    with pytest.raises(BadDatagram) as refusal:
+        decode(datagram)
+    assert refusal.value.reason == reason
+
+
+@pytest.mark.parametrize("wavelengths", [1, 40, MAX_WAVELENGTHS])
+def test_entries_are_split_to_fit_datagrams(wavelengths):
+    entries = [
+        Entry(2**24 - 1, port, BIG, BIG, 0, 2**24 - 2, FIGURES, 0.1, 255, bytes(wavelengths))
+        for port in range(99)
+    ]
+    loads = list(in_datagram_loads(entries))
+    assert [entry for load in loads for entry in load] == entries
+    assert max(len(encode(BIG, BIG, BIG, BIG, Update(load))) for load in loads) <= MAX_DATAGRAM_BYTES
+
+
+def test_the_largest_paths_fit_a_datagram():
+    ranks = range(1, MAX_PRIORITIES + 1)
+    scattered = {
+        rank: sum(1 << bit for bit in range(rank - 1, MAX_WAVELENGTHS - 1, len(ranks))) for rank in ranks
+    }
+    route = (60_000,) * (MAX_ROUTE_HOPS // 2)
+    excluded = ((60_000, 60_000),) * MAX_EXCLUDED
+    bypasses = (Bypass(60_000, (60_000,), ()),) * (MAX_BYPASS_HOPS // 2)
+    last = {0: 1 << MAX_WAVELENGTHS - 1}
+    for offer, guidance in (
+        (scattered | last, Guidance((), excluded, ())),
+        (last, Guidance((), excluded, bypasses)),
+    ):
+        path = Path(BIG, route, route, *to_wire(offer), 30_000, 0.1, guidance)
+        assert len(encode(BIG, BIG, BIG, BIG, path)) <= MAX_DATAGRAM_BYTES

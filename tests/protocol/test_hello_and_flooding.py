@@ -1,0 +1,113 @@
+import pytest
+
+from protocol.codec import decode, encode
+from protocol.messages import FloodAck, Hello, Update
+from tests.support.bench import Bench
+from tests.support.draw import PROTOCOLS
+
+PAIR = [["a", "b", 10]]
+LINE = [["a", "b", 10], ["b", "c", 10], ["c", "d", 10]]
+
+
+def test_an_adjacency_forms_without_waiting_for_an_interval():
+    bench = Bench(PAIR, timers={"hello": "1h"}).run()
+    assert [event["t"] for event in bench.logged("a", "link-up")] == [0]
+
+
+def test_a_lost_first_hello_is_repeated_long_before_the_interval():
+    bench = Bench(PAIR, timers={"hello": "1h"})
+    bench.passes = lambda *_: bench.now > 0
+    assert bench.run(1).island("a") == {("a", "b")}
+
+
+def test_a_one_way_link_never_comes_up():
+    bench = Bench(PAIR)
+    bench.passes = lambda sender, *_: sender == "a"
+    bench.run(20)
+    assert bench.island("a") == bench.island("b") == set()
+
+
+def test_the_end_that_still_hears_follows_the_end_that_does_not():
+    bench = Bench(PAIR).run(5)
+    bench.passes = lambda sender, *_: sender == "a"
+    bench.run(1.9)
+    assert bench.logged("a", "link-down") == []
+    bench.run(2.2)
+    assert [event["reason"] for name in "ab" for event in bench.logged(name, "link-down")] == [
+        "dead-interval",
+        "restart",
+    ]
+    assert bench.island("b") == set()
+
+
+def test_a_restart_within_the_dead_interval_is_noticed_and_the_database_sent_again():
+    bench = Bench(LINE).run(1)
+    bench.boot("a")
+    bench.run()
+    assert [event["reason"] for event in bench.logged("b", "link-down")] == ["restart"]
+    assert bench.island("a") == {("a", "b"), ("b", "c"), ("c", "d")}
+
+
+def test_datagrams_from_an_earlier_life_change_nothing():
+    bench = Bench(PAIR).run(1)
+    old = [datagram for sender, _, _, datagram in bench.sent if sender == "a"]
+    bench.boot("a")
+    bench.run(1)
+    downs = len(bench.logged("b", "link-down"))
+    for datagram in old:
+        bench.deliver("a", "b", datagram)
+    assert len(bench.run().logged("b", "link-down")) == downs
+    assert bench.nodes["b"].counters()["dropped.stale_session"] == len(old)
+
+
+def test_a_hello_with_other_timers_is_dropped():
+    bench = Bench(PAIR)
+    bench.nodes["b"] = Bench(PAIR, timers={"hello": "2s"}).nodes["b"]
+    assert bench.run(1).island("a") == set()
+    assert bench.nodes["a"].counters()["dropped.hello_mismatch"] > 0
+
+
+@pytest.mark.parametrize("lost", [Update, FloodAck])
+def test_an_update_is_repeated_until_it_is_acknowledged(lost):
+    bench = Bench(LINE)
+    bench.passes = lambda sender, receiver, message: bench.now > 1 or not isinstance(message, lost)
+    bench.run(0.9)
+    assert bench.logged("b", "flood")[-1]["busy"]
+    bench.run(2)
+    assert not bench.logged("b", "flood")[-1]["busy"]
+    assert bench.nodes["b"].counters()["retransmitted_entries"] > 0
+    assert len(bench.island("a")) == 3
+    bench.sent.clear()
+    assert {type(message) for _, _, message, _ in bench.run(10).sent} == {Hello}
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+def test_a_restarted_node_voids_a_port_whose_far_end_it_no_longer_knows(protocol):
+    bench = Bench(LINE, routing={"protocol": protocol}).run(1)
+    cable = bench.world.cables["b", "c"]
+    cable.is_cut = cable.is_dark = True
+    bench.boot("b")
+    assert bench.run(1).island("a") == {("a", "b")}
+
+
+def test_a_node_outbids_a_newer_entry_about_its_own_link():
+    bench = Bench(LINE, routing={"protocol": "sa-lsa"}).run(1)
+    packets = [
+        decode(datagram) for sender, receiver, _, datagram in bench.sent if (sender, receiver) == ("a", "b")
+    ]
+    _, _, session, peer_session, sequence, _, _ = max(packets, key=lambda packet: packet[4])
+    own = bench.nodes["b"].view.links[1, 2]
+    forged = own._replace(version=10**15, topology_version=10**15, measurement=None)
+    bench.deliver("a", "b", encode(session, peer_session, sequence + 1, 0, Update((forged,))))
+    entry = bench.run().nodes["d"].view.links[1, 2]
+    assert entry.version > forged.version
+    assert entry.measurement == own.measurement
+
+
+def test_bad_datagrams_are_counted_and_the_node_goes_on():
+    bench = Bench(PAIR).run()
+    for datagram in (b"\xc1", b"\x97\x01", bytes(2000)):
+        bench.deliver("a", "b", datagram)
+    counters = bench.run(10).nodes["b"].counters()
+    assert [counters[f"dropped.{reason}"] for reason in ("malformed", "truncated", "oversized")] == [1, 1, 1]
+    assert bench.island("b") == {("b", "a")}
