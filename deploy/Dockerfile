@@ -10,12 +10,13 @@ RUN python -m pip install --no-cache-dir --disable-pip-version-check --quiet -r 
     && install -d -m 1777 /run/skerry
 
 ENV PYTHONPATH=/opt/skerry PYTHONUNBUFFERED=1 SKERRY_HOME=/tmp/skerry
-COPY protocol /opt/skerry/protocol
-COPY node /opt/skerry/node
-COPY emulator /opt/skerry/emulator
-
-# Containers cannot write bytecode, so it is made here. The import covers the standard library's.
+WORKDIR /lab
+CMD ["skerry", "--help"]
 ARG SKERRY_VERSION=unknown
+
+# .dockerignore lets only the three packages through, and the files that this one needs.
+COPY . /opt/skerry
+# Containers cannot write bytecode, so it is made here. The import covers the standard library's.
 RUN mkdir /opt/skerry/skerry.dist-info \
     && printf 'Name: skerry\nVersion: %s\n' "$SKERRY_VERSION" >/opt/skerry/skerry.dist-info/METADATA \
     && chmod -R a+rX /opt/skerry \
@@ -23,5 +24,3 @@ RUN mkdir /opt/skerry/skerry.dist-info \
     && python -c 'import node.container, emulator.containers.orchestrator, emulator.cli.app'
 
 USER 10001:10001
-WORKDIR /lab
-CMD ["skerry", "--help"]

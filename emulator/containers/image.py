@@ -32,6 +32,10 @@ def default_base() -> str:
     return _deploy_file("Dockerfile").decode().partition("ARG BASE_IMAGE=")[2].split()[0]
 
 
+def choose_base(engine: Engine) -> str:
+    return os.environ.get(BASE_VARIABLE) or (_LOCAL_BASE if _inspect(engine, _LOCAL_BASE) else default_base())
+
+
 def build_context() -> dict[str, bytes]:
     """The files that the image is made from, by their paths in a clone."""
     files = {f"deploy/{name}": _deploy_file(name) for name in ("Dockerfile", "requirements.txt")}
@@ -46,7 +50,7 @@ def build_context() -> dict[str, bytes]:
 def ensure_image(engine: Engine, is_wanted: Callable[[], bool] = lambda: True) -> str:
     """The ID of an image that holds this code. A build is given up once `is_wanted` turns false."""
     tag, files = os.environ.get(IMAGE_VARIABLE) or default_tag(), build_context()
-    base = os.environ.get(BASE_VARIABLE) or (_LOCAL_BASE if _inspect(engine, _LOCAL_BASE) else default_base())
+    base = choose_base(engine)
     fingerprint = sha256(repr((base, skerry_version(), files)).encode()).hexdigest()
     image = _inspect(engine, tag)
     if image and (image["Config"].get("Labels") or {}).get(_FINGERPRINT_LABEL) == fingerprint:

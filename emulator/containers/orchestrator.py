@@ -35,7 +35,9 @@ def serve(containers: int, given: Path | None) -> None:
             f"deploy/scenario.yaml has {len(scenario.topology.nodes)} nodes, and this project has containers for "
             f"{containers}. Write a new project with: skerry compose deploy/scenario.yaml --out DIR"
         )
-    invitation = Invitation.read(given) if given else _invite()
+    # Docker's names may not resolve yet, and would then be looked up outside the lab.
+    address = socket.gethostbyname(socket.gethostname())
+    invitation = Invitation.read(given)._replace(host=address) if given else _invite(address)
     folder = fresh_folder(scenario.topology.name, _RUNS)
     runtime = ComposedRuntime(invitation, containers, say)
     identity, secret = secrets.token_hex(6), secrets.token_hex(16)
@@ -57,9 +59,7 @@ def serve(containers: int, given: Path | None) -> None:
     say(f"Stopped. For the report, run: skerry report {folder}")
 
 
-def _invite() -> Invitation:
-    """By address: a name that Docker cannot resolve yet would be looked up outside the lab."""
-    address = socket.gethostbyname(socket.gethostname())
+def _invite(address: str) -> Invitation:
     invitation = Invitation(address, templates.LAUNCHER_PORT, secrets.token_hex(16))
     path = Path(templates.INVITATION_PATH)
     try:

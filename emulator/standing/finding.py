@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 from emulator.containers import compose_labs
 from emulator.containers.engine import NoEngine
-from emulator.errors import InputError, SkerryError, suggest
+from emulator.errors import InputError, SkerryError, missing_extra, suggest
 from emulator.runtimes.docker import abandoned_labs, remove_lab
 from emulator.standing import local, records
 from emulator.standing.lab import Lab
@@ -37,7 +38,8 @@ def attach(name: str | None = None) -> Lab:
     if not meant and labs:
         raise InputError(f"No lab is named {name!r}. {suggest(str(name), (lab.name for lab in labs))}")
     if not meant:
-        raise InputError("No lab is up. Start one with `skerry up`, or with `docker compose up`.")
+        hint = "" if find_spec("docker") else f" {missing_extra('Finding a Compose lab', 'docker')}"
+        raise InputError(f"No lab is up. Start one with `skerry up`, or with `docker compose up`.{hint}")
     return _only([lab for lab in meant if lab.is_running] or meant).attach()
 
 
