@@ -13,10 +13,17 @@ from emulator.errors import InputError, SkerryError
 from emulator.running import check_runtime
 from emulator.studies.worker import Outcome, attempt, code_digest, describe_error
 
+# Takes a run's key, its outcome, and the number of runs that can be carried out at once.
+Keep = Callable[[str, Outcome, int], None]
+
 _CONNECT_TIMEOUT_S = 5
 _LOCAL_CONFIG = {
     # Dask's sampling profiler competes with the run for the interpreter.
     "distributed.worker.profile.enabled": False,
+    # So does its frequent watching of itself.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.scheduler.active-memory-manager.start": False,
     # The scheduler always serves HTTP. With no routes it shows nothing.
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -43,13 +50,11 @@ class Cluster:
                 "each other's timing. Drop --workers and --scheduler."
             )
 
-    def carry_out(
-        self, scenarios: Mapping[str, str], keep: Callable[[str, Outcome], None], say: Callable[[str], None]
-    ) -> None:
+    def carry_out(self, scenarios: Mapping[str, str], keep: Keep, say: Callable[[str], None]) -> None:
         """Run each scenario, and hand its key and outcome to `keep` as soon as it has finished."""
         if self.runtime != "virtual":
             for key, scenario in scenarios.items():
-                keep(key, attempt(scenario, self.runtime))
+                keep(key, attempt(scenario, self.runtime), 1)
             return
         with ExitStack() as stack:
             stack.enter_context(_quiet_dask())
@@ -93,16 +98,16 @@ def _connect(address: str) -> Any:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there. {advice}") from None
 
 
-def _gather(
-    client: Any, scenarios: Mapping[str, str], code: str | None, keep: Callable[[str, Outcome], None]
-) -> None:
+def _gather(client: Any, scenarios: Mapping[str, str], code: str | None, keep: Keep) -> None:
     from distributed import as_completed
 
     futures = client.map(attempt, list(scenarios.values()), runtime="virtual", code=code, pure=False)
     keys = {future.key: key for future, key in zip(futures, scenarios, strict=True)}
+    workers = 1
     for future in as_completed(futures, loop=client.loop):  # type: ignore[no-untyped-call]
         try:
             outcome = future.result()
+            workers = sum(client.nthreads().values())
         except Exception as error:
             # Dask repeats the run of a worker that dies, and gives up on one that keeps killing them.
             if isinstance(error, CancelledError | OSError) or client.status != "running":
@@ -110,7 +115,7 @@ def _gather(
                     "The Dask scheduler has gone. Finished runs are kept: repeat the command to resume."
                 ) from None
             outcome = Outcome(None, describe_error(error))
-        keep(keys[future.key], outcome)
+        keep(keys[future.key], outcome, workers)
         # Or else Dask would repeat this finished run too, should its worker die.
         future.release()
 

@@ -21,7 +21,7 @@ class Progress:
         self._spent_s[point] = self._spent_s.get(point, 0.0) + took_s
         self._failed += has_failed
 
-    def describe(self, elapsed_s: float) -> str:
+    def describe(self, workers: int) -> str:
         parts = [f"{self._total - self._left.total():,} of {self._total:,} runs"]
         if self._reused:
             parts.append(f"{self._reused:,} reused")
@@ -34,7 +34,7 @@ class Progress:
                 count * (self._spent_s[point] / self._finished[point] if point in self._spent_s else usual_s)
                 for point, count in self._left.items()
             )
-            parts.append(f"about {_roughly(elapsed_s * ahead_s / spent_s)} left")
+            parts.append(f"about {_roughly(ahead_s / max(1, min(workers, self._left.total())))} left")
         return ", ".join(parts)
 
 

@@ -118,10 +118,9 @@ class _Batch:
         self.pending = dict(sorted(missing.items(), key=lambda item: item[1].seed))
         points = ((folder, point) for wanted_by in self._wanted_by.values() for folder, _, point in wanted_by)
         self._progress = Progress(points, sum(results.reused for _, results in sweeps))
-        self._began_at = time.monotonic()
-        say(self._progress.describe(0))
+        say(self._progress.describe(workers=1))
 
-    def keep(self, key: str, outcome: Outcome) -> None:
+    def keep(self, key: str, outcome: Outcome, workers: int) -> None:
         wanted_by = self._wanted_by[key]
         for folder, results, point in wanted_by:
             folder.keep(self.pending[key], outcome)
@@ -132,7 +131,7 @@ class _Batch:
         if now >= self._rewrite_at:
             self.write_runs()
             self._rewrite_at = now + _REST_PER_REWRITE * (time.monotonic() - now)
-        self._say(self._progress.describe(now - self._began_at))
+        self._say(self._progress.describe(workers))
 
     def write_runs(self) -> None:
         for folder, results in self._unwritten.items():

@@ -74,8 +74,10 @@ PAPER = Paper(
     authors="Sánchez-López, Masip-Bruin, Marín-Tordera, Solé-Pareta and Domingo-Pascual",
     title="A Hierarchical Routing Approach for GMPLS-based Control Plane for ASON",
     experiments={
-        "database": Size(3, ("topology=random:20,random:30",)),
-        "blocking": Size(2, (f"{_LOAD}=12",), ("traffic.requests=120", "traffic.warmup=250")),
+        "database": Size(2, ("topology=random:20,random:30",)),
+        "blocking": Size(
+            2, (f"{_LOAD}=3",), ("optics.wavelengths=4", "traffic.requests=80", "traffic.warmup=70")
+        ),
     },
     choices=(
         Choice(
@@ -91,7 +93,7 @@ PAPER = Paper(
         Choice(
             "blocking",
             (_LOAD, "traffic.holding"),
-            "Twelve times this goes from the first area to the last, against 160 channels that way.",
+            "Twelve times this goes from the first area to the last: 0.9 Erlangs for each channel that way.",
         ),
         Choice("blocking", ("lazy.changes", "routing.sensitivity"), "N and T_p are Skerry's defaults."),
         Choice(
@@ -112,7 +114,7 @@ PAPER = Paper(
         Choice("blocking", ("traffic.requests", "traffic.warmup"), "The length of a run."),
     ),
     method=(
-        "Blocking claims are judged at the heaviest load, as in the paper, and by their direction: its figures of "
+        "Blocking claims are judged at a heavy load, as in the paper, and by their direction: its figures of "
         "0.25 to 3.52 % belong to its own network. Flat routing uses the same algorithm and update policy."
     ),
     claims=_claims,

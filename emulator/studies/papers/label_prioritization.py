@@ -108,7 +108,7 @@ def _charts(findings: Findings) -> list[Chart]:
     ]
 
 
-_QUICK_TRAFFIC = ("traffic.requests=700",)
+_QUICK_TRAFFIC = ("traffic.requests=450",)
 
 PAPER = Paper(
     name="label-prioritization",

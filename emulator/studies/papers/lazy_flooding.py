@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from statistics import fmean
 
 from emulator.analysis.report import Report
 from emulator.studies.charts import Chart, chart_of
@@ -19,6 +20,8 @@ _MODELLED = {
     "error_variance": "Variance of the error (channels²)",
 }
 _MODEL_POINTS = 60
+# Below this a link can go a whole run without reaching the threshold, still advertising that it is empty.
+_LEAST_STEADY_ERLANGS = 10
 # A mean error can be near zero, so it is compared in channels and not in per cent.
 _CLOSE_IN_CHANNELS = Expected(-0.25, 0.25, "within ±0.25")
 
@@ -35,8 +38,12 @@ def _model(link: Results, figure: str, policy: str, erlangs: float) -> float:
 
 
 def _link_claims(link: Results) -> list[Claim]:
+    def loads(figure: str) -> list[str]:
+        least = 0 if figure == "floods_per_change" else _LEAST_STEADY_ERLANGS
+        return [load for load in link.labels(_LOAD) if float(load) >= least]
+
     def measured(figure: str, policy: str) -> Samples:
-        return link.pooled(f"flooding.{figure}", None, policy)
+        return average(link.samples(f"flooding.{figure}", load, policy) for load in loads(figure))
 
     def constant(value: float) -> Samples:
         return Samples(dict.fromkeys(link.plan.seeds, value))
@@ -44,9 +51,7 @@ def _link_claims(link: Results) -> list[Claim]:
     claims = []
     for policy in link.labels("lazy.policy"):
         for figure, name in _MODELLED.items():
-            model = average(
-                constant(_model(link, figure, policy, float(load))) for load in link.labels(_LOAD)
-            )
+            model = constant(fmean(_model(link, figure, policy, float(load)) for load in loads(figure)))
             name = name.partition(" (")[0]
             text, quantity = f"{name}, {policy}: as analysed", "Measured against the model"
             claims.append(
@@ -143,14 +148,14 @@ def _charts(findings: Findings) -> list[Chart]:
     return charts
 
 
-_QUICK_TRAFFIC = ("traffic.requests=300", "traffic.warmup=600")
+_QUICK_TRAFFIC = ("traffic.requests=300", "traffic.warmup=400")
 
 PAPER = Paper(
     name="lazy-flooding",
     authors="Chi, Huang, Lee and Sun",
     title="Lazy Flooding: A New Technique for Signaling in All Optical Network",
     experiments={
-        "link": Size(3, (f"{_LOAD}=5,10,20",), ("traffic.requests=1000",)),
+        "link": Size(3, (f"{_LOAD}=5,10,20",), ("traffic.requests=800", "traffic.warmup=300")),
         "fixed": Size(2, ("timers.flood=2s",), _QUICK_TRAFFIC),
         "adaptive": Size(2, ("timers.flood=500ms,2s",), _QUICK_TRAFFIC),
     },
@@ -165,7 +170,7 @@ PAPER = Paper(
         Choice(
             "adaptive",
             (_LOAD, "traffic.holding"),
-            "Uniform traffic, heavy enough for short runs to see blocking.",
+            "Uniform traffic, heavy enough for short runs to see blocking, yet short of saturation.",
         ),
         Choice(
             "adaptive",
@@ -179,7 +184,9 @@ PAPER = Paper(
     method=(
         "The error is a link's free channels less the advertised number. Link blocking is the share of the requests "
         "offered to links that they refuse; the paper divides by capacity, which makes it grow with the length of a "
-        "run. Claims are judged on the mean over all loads, or over all flood intervals."
+        "run. Claims are judged on the mean over all loads, or over all flood intervals. Those about the error "
+        f"leave out loads below {_LEAST_STEADY_ERLANGS} Erlangs: there a link seldom reaches the threshold within a "
+        "run, so threshold flooding still advertises an empty link, while the analysis is of the steady state."
     ),
     claims=_claims,
     charts=_charts,

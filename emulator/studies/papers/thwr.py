@@ -142,7 +142,7 @@ def _charts(findings: Findings) -> list[Chart]:
     return charts
 
 
-_QUICK_TRAFFIC = ("traffic.requests=150", "traffic.warmup=50")
+_QUICK_TRAFFIC = ("traffic.requests=100", "traffic.warmup=40")
 
 PAPER = Paper(
     name="thwr",

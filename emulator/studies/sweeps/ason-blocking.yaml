@@ -16,13 +16,13 @@ traffic:
   # Scaled to erlangs_per_node times the 12 nodes.
   demands: [[N1, N6, 1], [N1, N11, 1], [N8, N6, 1], [N8, N11, 1], [N2, N12, 1], [N2, N5, 1], [N7, N12, 1], [N7, N5, 1]]
   holding: 10s
-  requests: 500
-  warmup: 400
+  requests: 400
+  warmup: 350
 log: summary
 sweep:
-  seeds: 3
+  seeds: 4
   vary:
-    traffic.erlangs_per_node: [8, 12]
+    traffic.erlangs_per_node: [12]
     view:
       flat: {routing.protocol: sa-lsa}
       NAS: {routing.protocol: ason, routing.aggregation: nas}

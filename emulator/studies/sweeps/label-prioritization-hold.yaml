@@ -6,7 +6,7 @@ routing: {protocol: sa-lsa, weights: km, avoid_full: false}
 lazy: {policy: count, changes: 1000000000}
 signaling: {flagging: af, expiry: 10ms}
 channel: {processing: 10us}
-traffic: {erlangs_per_node: 8, holding: 100ms, requests: 3000, warmup: 350}
+traffic: {erlangs_per_node: 8, holding: 100ms, requests: 2500, warmup: 350}
 log: summary
 sweep:
   seeds: 4

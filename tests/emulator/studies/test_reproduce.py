@@ -1,0 +1,97 @@
+import csv
+import re
+import shlex
+from dataclasses import replace
+
+import pytest
+
+from emulator.studies.page import Chapter, page_text
+from emulator.studies.paper import SWEEPS, Size
+from emulator.studies.papers import PAPERS
+from emulator.studies.plan import plan_sweep
+from emulator.studies.results import Results
+from emulator.studies.worker import attempt
+from tests.support.labs import skerry
+
+FEW = ("traffic.requests=20", "traffic.warmup=0")
+TINY = {
+    "lazy-flooding": {
+        "link": Size(1, ("traffic.erlangs_per_node=5,20",), FEW),
+        "fixed": Size(1, ("timers.flood=2s",), (*FEW, "topology=ring:3")),
+        "adaptive": Size(1, ("timers.flood=500ms,2s",), (*FEW, "topology=ring:3")),
+    },
+    "label-prioritization": {
+        name: size._replace(seeds=1, overrides=(*FEW, "topology=line:3"))
+        for name, size in PAPERS["label-prioritization"].experiments.items()
+    },
+    "thwr": {
+        name: Size(1, (), (*FEW, "topology=ring:6", "routing.areas=2", "routing.edge=[]"))
+        for name in PAPERS["thwr"].experiments
+    },
+    "ason": {
+        "database": Size(1, ("topology=random:10",)),
+        "blocking": Size(1, ("traffic.erlangs_per_node=12",), FEW),
+    },
+}
+
+
+def test_every_packaged_sweep_belongs_to_a_paper_and_is_sound_at_both_sizes():
+    files = set()
+    for paper in PAPERS.values():
+        for name, (_, vary, overrides) in paper.experiments.items():
+            files.add(path := paper.sweep_file(name))
+            quick, full = plan_sweep(path, seeds=1, vary=vary, overrides=overrides), plan_sweep(path, seeds=1)
+            assert [axis.name for axis in quick.axes] == [axis.name for axis in full.axes]
+    assert files == set(SWEEPS.iterdir())
+
+
+@pytest.mark.parametrize("name", TINY)
+def test_a_paper_is_judged_from_its_runs_and_one_seed_decides_nothing(name):
+    paper, findings = PAPERS[name], {}
+    for experiment, (seeds, vary, overrides) in TINY[name].items():
+        plan = plan_sweep(paper.sweep_file(experiment), seeds=seeds, vary=vary, overrides=overrides)
+        results = findings[experiment] = Results(plan)
+        for run in plan.runs:
+            results.add(run.key, attempt(run.scenario, "virtual"))
+        assert not results.failures()
+    claims, charts = paper.claims(findings), paper.charts(findings)
+    assert {claim.verdict for claim in claims} == {"inconclusive"}
+    assert all(
+        point.mean is not None for chart in charts for curve in chart.series.values() for point in curve
+    )
+    page = page_text(Chapter(paper, findings, TINY[name], claims, charts), "images")
+    assert "`traffic.requests`: 20;" in page
+
+
+def test_reproduce_writes_verdicts_plots_and_sweep_files_that_run_alone(tmp_path, monkeypatch, without_dask):
+    small = {
+        "nsfnet": Size(2, ("reach.hops=2,6",)),
+        "large": Size(2, ("reach.hops=2,3",), ("topology=ring:6",)),
+        "rings": Size(2, ("topology=ring:8,ring:12",)),
+    }
+    monkeypatch.setitem(PAPERS, "ti-lsa", replace(PAPERS["ti-lsa"], experiments=small))
+    command = ("reproduce", "ti-lsa", "--quick", "--out", tmp_path)
+    claims = {row["claim"]: row for row in skerry(*command, "--json")["claims"]["ti-lsa"]}
+    steady = claims["NSFNET: SA-LSA's entries do not depend on reach"]
+    assert (steady["mean"], steady["verdict"]) == (0, "agrees")
+    assert claims["NSFNET: large islands cost more entries"]["mean"] > 100
+
+    monkeypatch.chdir(home := tmp_path / "ti-lsa")
+    with (home / "claims.csv").open(encoding="utf-8") as file:
+        assert [row["claim"] for row in csv.DictReader(file)] == list(claims)
+    page = (home / "results.md").read_text(encoding="utf-8")
+    assert [(home / image).is_file() for image in re.findall(r"\]\((.*?)\)", page)] == [True] * 4
+    rerun = shlex.split(re.findall(r"`skerry (sweep .*?)`", page)[-1])
+    assert skerry(*rerun, "--json")["reused"] == 4
+
+    (home / "rings.yaml").write_text("# edited")
+    assert "left as it is" in skerry(*command, status=2)
+    assert (home / "rings.yaml").read_text() == "# edited"
+    assert (home / "results.md").read_text(encoding="utf-8") == page
+
+
+def test_an_unknown_paper_and_a_folder_in_use_are_refused(tmp_path):
+    assert "Did you mean 'thwr'" in skerry("reproduce", "twhr", status=2)
+    (tmp_path / "ason").mkdir()
+    (tmp_path / "ason/results.md").write_text("mine")
+    assert "holds other files" in skerry("reproduce", "ason", "--out", tmp_path, status=2)
