@@ -1,6 +1,5 @@
 """skerry view."""
 
-import asyncio
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +11,7 @@ from emulator.cli.output import ForceOption, new_file
 from emulator.cli.text import progress, say
 from emulator.errors import InputError, missing_extra
 from emulator.run_folder import open_run
+from emulator.running import complete
 
 PAGE_NAME = "view.html"
 
@@ -70,4 +70,4 @@ def _serve(name: str | None, port: int) -> None:
             err=True,
         )
 
-    asyncio.run(LiveViewer(lab).serve(port, announce))
+    complete(LiveViewer(lab).serve(port, announce))

@@ -160,8 +160,8 @@ class Changes:
     def _new_marks(self, name: str, verdict: dict[str, Any]) -> list[int]:
         """Pairs of a link and its new mark, in one flat list."""
         marks = dict.fromkeys(self._replay.beliefs.islands[name], MARKS.index("right"))
-        # Later marks win: that a link is missing says more than that its owner has yet to measure it.
-        for kind in ("undetected", "stale", "extra", "missing"):
+        # Later marks win, as they say more.
+        for kind in ("stale", "extra", "undetected", "missing"):
             marks.update(dict.fromkeys(map(tuple, verdict.get(kind, ())), MARKS.index(kind)))
         shown, self._marks[name] = self._marks[name], marks
         news = [*(marks.items() - shown.items()), *((link, 0) for link in shown.keys() - marks.keys())]

@@ -58,7 +58,7 @@ class Follower:
                 self._lab.status()
             if self._film.has_ended:
                 self._film.finish()
-            elif silence_s > _SETTLED_S or not frames:
+            elif silence_s > _SETTLED_S:
                 self._film.pause()
             return self._film.since(frames, messages) | {"has_ended": self._film.has_ended}
 

@@ -86,9 +86,9 @@ class Controls {
     this.onStep();
     tell(`${step} …`);
     try {
-      const { passed, convergence, lightpaths } = await askLab("step", { step });
+      const { converged, convergence, lightpaths } = await askLab("step", { step });
       const [row, path] = [convergence[0], lightpaths[0]];
-      if (!passed) tell(`${step}: the network has not settled.`, true);
+      if (!converged) tell(`${step}: the network has not converged.`, true);
       else if (row) tell(`${step}: converged in ${duration(row.converge_s)}.`);
       else tell(`${step}: ${path ? requestState(path) : "done"}.`);
     } catch (error) {

@@ -156,7 +156,7 @@ class Panel {
       html("li", {}, button({ "data-frame": at, title: `${fixed(film.frames[at].t, 6)} s`, "aria-pressed": String(state === request) }, requestState(state))),
     );
     const facts = request?.route && [
-      `wavelength ${request.wavelength} (${request.thz} THz)${film.scene.converts ? " on the first link" : ""}`,
+      `wavelength ${request.wavelength} (${request.thz}\u00a0THz)${film.scene.converts ? " on the first link" : ""}`,
       `set up in ${duration(request.setup_s)}`,
       request.restoration_s !== null && `restored in ${duration(request.restoration_s)}`,
       request.margin_db !== null && `${request.rate} margin ${fixed(request.margin_db, 2)} dB`,

@@ -34,7 +34,7 @@ function sequenceChart(film, messages, now) {
         html("div", { class: "kind" }, message.kind, isLost && " (lost)"),
         html("div", { class: "arrow" }),
         message.label_set && offerStrip(message, film.scene.wavelengths),
-        messageDetails(message).map((words) => html("div", { class: "detail" }, words)),
+        messageDetails(message).map((words) => html("div", { class: "detail" }, words.split(" ").map((word) => [html("span", {}, word), " "]))),
       ),
     ];
   });
