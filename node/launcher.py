@@ -25,6 +25,9 @@ def serve(address: tuple[str, int], secret: str, only_node: int | None = None) -
     waker.setblocking(False)
     signal.set_wakeup_fd(waker.fileno(), warn_on_full_buffer=False)
     signal.signal(signal.SIGCHLD, lambda *_: None)
+    # SIGTERM is put off until every child is reaped: an exception could strike in the middle of a fork.
+    terminations: list[int] = []
+    on_termination = signal.signal(signal.SIGTERM, lambda number, _: terminations.append(number))
     children: dict[int, int] = {}
     requests = msgpack.Unpacker()
     gc.freeze()
@@ -32,7 +35,7 @@ def serve(address: tuple[str, int], secret: str, only_node: int | None = None) -
         with line, wakeup, waker, selectors.SelectSelector() as selector, suppress(ConnectionError):
             selector.register(line, selectors.EVENT_READ)
             selector.register(wakeup, selectors.EVENT_READ)
-            while True:
+            while not terminations:
                 ready = [key.fileobj for key, _ in selector.select()]
                 if wakeup in ready:
                     wakeup.recv(4096)
@@ -55,6 +58,9 @@ def serve(address: tuple[str, int], secret: str, only_node: int | None = None) -
         _kill(list(children))
         for pid in children:
             os.waitpid(pid, 0)
+        signal.signal(signal.SIGTERM, on_termination)
+        if terminations:
+            signal.raise_signal(signal.SIGTERM)
 
 
 def _fork(
@@ -94,6 +100,5 @@ def _report_ends(line: socket.socket, children: dict[int, int]) -> None:
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with suppress(ConnectionError):
         serve((sys.argv[1], int(sys.argv[2])), os.environ.pop(SECRET_VARIABLE), *map(int, sys.argv[3:4]))
