@@ -72,6 +72,10 @@ class Orchestrator:
         except (asyncio.CancelledError, KeyboardInterrupt):
             how = "interrupted"
             raise
+        except InputError:
+            if not is_booted:
+                self._recorder.discard()
+            raise
         finally:
             try:
                 if is_booted:

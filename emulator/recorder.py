@@ -62,6 +62,10 @@ class Recorder:
         if self._writer:
             self._writer.flush()
 
+    def discard(self) -> None:
+        if self._writer:
+            self._writer.discard()
+
     def close(self) -> None:
         if self._writer:
             self._writer.close()

@@ -76,21 +76,29 @@ class RunWriter:
             draft = folder / f"{HEADER}.part"
             draft.write_text(text, encoding="utf-8")
             draft.rename(folder / HEADER)
-        self._is_broken = False
+        self._error: OSError | None = None
+        self._has_complained = False
 
     def write(self, event: Event) -> None:
-        if not self._is_broken:
+        """A failure is kept for `flush` to raise, so that the events in hand are still checked."""
+        if self._error is None:
             try:
                 self._events.write(_to_json(event) + "\n")
             except OSError as error:
-                raise self._failure(error) from None
+                self._error = error
 
     def flush(self) -> None:
-        if not self._is_broken:
+        if self._error is None:
             try:
                 self._events.flush()
             except OSError as error:
-                raise self._failure(error) from None
+                self._error = error
+        if self._error and not self._has_complained:
+            self._has_complained = True
+            raise SkerryError(
+                f"{self.folder / EVENTS}: cannot write the log ({self._error.strerror}), so the run was stopped. "
+                "What was logged is readable. Free some space, choose another --out, or set log: summary."
+            )
 
     def close(self) -> None:
         try:
@@ -99,12 +107,10 @@ class RunWriter:
             with suppress(OSError):
                 self._events.close()
 
-    def _failure(self, error: OSError) -> SkerryError:
-        self._is_broken = True
-        return SkerryError(
-            f"{self.folder / EVENTS}: cannot write the log ({error.strerror}), so the run was stopped. What was "
-            "logged is readable. Free some space, choose another --out, or set log: summary."
-        )
+    def discard(self) -> None:
+        """Take back the files of a run that was refused, so that the folder can be used again."""
+        for name in (HEADER, EVENTS):
+            (self.folder / name).unlink()
 
 
 @dataclass(frozen=True)

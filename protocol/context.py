@@ -19,6 +19,8 @@ class Context:
         self.settings = settings
         self.random = random
         self.now = now
+        # One phase for all ports, so that their Hellos cost the node one waking.
+        self.hello_phase_s = now + random.uniform(0, settings.timers.hello_s)
         self.datagrams: list[tuple[int, bytes]] = []
         self.events: list[Event] = []
         self.counters: dict[str, float] = defaultdict(int)

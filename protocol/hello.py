@@ -31,7 +31,6 @@ class Adjacency:
         self.round_trip_s = round_trip_s
         self._first_retry_s = round_trip_s + self._timers.retransmit_s
         self._retry_s = self._first_retry_s
-        self._phase_s = context.now + context.random.uniform(0, self._timers.hello_s)
         self._hello_timer = Timer(context, self._send)
         self._dead_timer = Timer(context, lambda: self._reset("dead-interval"))
         self._reading: Measurement | None = None
@@ -115,7 +114,7 @@ class Adjacency:
         )
         echo = self.peer_session if self._hears_peer else 0
         context.datagrams.append((self.port, encode(self.session, echo, 0, 0, hello)))
-        due_at = next_tick(context.now, self._phase_s, timers.hello_s)
+        due_at = next_tick(context.now, context.hello_phase_s, timers.hello_s)
         if not self.is_up and self._retry_s < timers.hello_s:
             due_at = min(due_at, context.now + self._retry_s)
             self._retry_s *= 2

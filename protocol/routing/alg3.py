@@ -56,7 +56,7 @@ def plan_bypasses(
     detour: Callable[[Link, set[int]], Bypass | None],
     settings: Settings,
 ) -> tuple[Bypass, ...]:
-    """A way round each obstruct-sensitive link. They share no node, so taking any of them makes no loop."""
+    """A way round each obstruct-sensitive link. Each avoids the rest of the route."""
     if settings.routing.algorithm != "alg3" or not settings.routing.bypass:
         return ()
     bypasses = []
@@ -66,6 +66,5 @@ def plan_bypasses(
             hops = bypass.explicit_route + bypass.loose_route
             if len(hops) < room:
                 bypasses.append(bypass)
-                taken.update(hops)
                 room -= len(hops) + 1
     return tuple(bypasses)

@@ -345,7 +345,14 @@ def _take_bypass(node: int, route: Nodes, guidance: Guidance) -> tuple[Nodes, Gu
     bypass = next((bypass for bypass in guidance.bypasses if bypass.node == node), None)
     if bypass is None:
         return None
-    guidance = guidance._replace(bypasses=tuple(other for other in guidance.bypasses if other.node != node))
+    # A later bypass that shares a node with this one would make a loop.
+    taken = set((bypass.explicit_route + bypass.loose_route)[:-1])
+    others = [other for other in guidance.bypasses if other.node != node]
+    guidance = guidance._replace(
+        bypasses=tuple(
+            other for other in others if taken.isdisjoint(other.explicit_route + other.loose_route)
+        )
+    )
     if not bypass.loose_route:
         return bypass.explicit_route + route[1:], guidance
     return bypass.explicit_route, guidance._replace(

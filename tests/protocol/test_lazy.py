@@ -1,4 +1,5 @@
 import json
+from random import Random
 
 import pytest
 
@@ -10,7 +11,7 @@ from tests.support import SHARED, needs_shared
 
 
 def floods_at(counts, **keys):
-    advertiser = Advertiser(Context(0, Settings(lazy=Lazy(**keys)), None, 0.0), 20)
+    advertiser = Advertiser(Context(0, Settings(lazy=Lazy(**keys)), Random(1), 0.0), 20)
     return [free for free in counts if advertiser.should_flood(free)]
 
 
