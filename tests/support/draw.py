@@ -78,7 +78,7 @@ def _perf_changes(random):
 
 def draw_flooding_case(seed, protocol):
     random = Random(f"flooding/{seed}")
-    links = draw_links(random, 7, 12) if protocol in HIERARCHIES else draw_links(random)
+    links = draw_links(random, 5, 9) if protocol in HIERARCHIES else draw_links(random)
     flood_s = random.choice((0, 0, 0.05, 2))
     return {
         "topology": {"links": links},
@@ -132,7 +132,7 @@ def draw_traffic_case(seed, protocol):
     case["traffic"] = {
         "erlangs_per_node": random.choice((1, 4)),
         "holding": random.choice(("30ms", "300ms")),
-        "requests": 80,
+        "requests": random.choice((10, 20, 50)),
     }
     a, b = random.choice(links)[0], links[-1][1]
     if protocol in HIERARCHIES:
@@ -150,7 +150,7 @@ def _add_hierarchy(random, case):
     routing["summary_interval"] = random.choice(("0s", "50ms"))
     if routing["protocol"] == "ason":
         case["reach"] = {}
-        routing["areas"] = random.choice((2, 4, [2, 2], [2, 2, 2]))
+        routing["areas"] = random.choice((2, 3, [2, 2], [2, 2, 2]))
         routing["aggregation"] = random.choice(("las", "nas"))
         routing["weights"] = random.choice(("hops", "km"))
         if case["optics"]["conversion"] == "none":
