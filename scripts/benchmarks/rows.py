@@ -1,0 +1,179 @@
+"""Each benchmark measures once, and returns its figures by name."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from random import Random
+from statistics import median
+from typing import Any
+
+import networkx as nx
+import simpy
+
+import emulator
+from emulator.files.spreadsheet import csv_text
+from scripts.benchmarks import frr_baseline
+from scripts.benchmarks.command import report_of, skerry
+
+Figures = dict[str, float]
+
+THREE_HOPS = {"reach": {"hops": 3}}
+TRAFFIC = {"topology": "nsfnet", "lazy": {"policy": "threshold"}, "log": "summary"}
+
+
+def _links(topology: str) -> list[tuple[str, str, float]]:
+    return [(link["a"], link["b"], link["km"]) for link in emulator.describe_topology(topology)["links"]]
+
+
+def _cut_each(links: Iterable[tuple[str, str, float]]) -> list[str]:
+    return [
+        step
+        for a, b, _ in links
+        for verb in ("link-down", "link-up")
+        for step in (shlex.join((verb, a, b)), "wait converged", "wait 100ms")
+    ]
+
+
+def _cut_ms(report: dict[str, Any]) -> list[float]:
+    return [1000 * row["converge_s"] for row in report["convergence"] if row["step"].startswith("link-down")]
+
+
+def nsfnet() -> Figures:
+    """14 processes: start-up, and what real time adds to each cut's convergence."""
+    scenario = {"topology": "nsfnet", **THREE_HOPS, "script": _cut_each(_links("nsfnet"))}
+    with skerry(scenario) as command:
+        start_s = command.seconds_to_converge()
+        real = _cut_ms(command.finish())
+    added = [real_ms - ms for real_ms, ms in zip(real, _cut_ms(report_of(scenario, "virtual")), strict=True)]
+    return {"start_s": start_s, "added_ms": median(added), "added_ms_max": max(added)}
+
+
+def frr() -> Figures:
+    """75 nodes beside FRRouting's OSPF, with the same cuts and the same Hello rate. Needs root and Debian's frr."""
+    if os.geteuid() or not frr_baseline.FRR.exists():
+        raise RuntimeError("this row needs root, and the packages frr and iproute2")
+    topology = "topohub:gabriel/75/0"
+    links = _links(topology)
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as table:
+        table.write(csv_text(("a", "b", "km"), links))
+        table.flush()
+        peer = json.loads(
+            subprocess.run([sys.executable, frr_baseline.__file__, table.name], stdout=subprocess.PIPE).stdout
+        )
+    if "error" in peer:
+        raise RuntimeError(peer["error"])
+    figures = {
+        "frr.start_s": peer["start_to_converged_s"],
+        "frr.cut_ms": peer["reconvergence_ms"]["median"],
+        "frr.pss_mb": peer["pss_mb_per_node"],
+    }
+    bridges = set(map(frozenset, nx.bridges(nx.Graph(link[:2] for link in links))))
+    cuts = Random(0).sample([link for link in links if frozenset(link[:2]) not in bridges], frr_baseline.CUTS)
+    shared = {
+        "topology": topology,
+        "channel": {"delay": "0s"},
+        "timers": {"hello": "100ms", "dead_hellos": 10},
+    }
+    for protocol, reach in (("sa-lsa", {}), ("ti-delta", THREE_HOPS)):
+        script = ["wait 3s", *_cut_each(cuts)]
+        with skerry(shared | reach | {"routing": {"protocol": protocol}, "script": script}) as command:
+            own = {"start_s": command.seconds_to_converge(), "pss_mb": command.pss_mb_per_node(75)}
+            own["cut_ms"] = median(_cut_ms(command.finish()))
+        for name, value in own.items():
+            figures |= {
+                f"{protocol}.{name}": value,
+                f"{protocol}.{name}_over_frr": value / figures[f"frr.{name}"],
+            }
+    return figures
+
+
+def _many(topology: str, nodes: int, wait_s: int) -> Figures:
+    with skerry({"topology": topology, **THREE_HOPS, "script": [f"wait {wait_s}s"]}) as command:
+        figures = {"start_s": command.seconds_to_converge(), "pss_mb": command.pss_mb_per_node(nodes)}
+        command.finish()
+        return figures | {"adjacencies_lost": command.count("link-down")}
+
+
+def p500() -> Figures:
+    """500 processes, left to run for a minute."""
+    return _many("topohub:gabriel/500/0", 500, 60)
+
+
+def p1500() -> Figures:
+    """1,500 processes."""
+    return _many("random:1500", 1500, 30)
+
+
+def world() -> Figures:
+    """3,815 nodes in virtual time, beside a connected tenth of them. An empty run's cost is taken off both."""
+    links = _links("topohub:backbone/world")
+    graph = nx.Graph(link[:2] for link in links)
+    part = set(list(nx.bfs_tree(graph, links[0][0]))[: len(graph) // 10])
+    topologies = (
+        "line:2",
+        {"links": [link for link in links if part.issuperset(link[:2])]},
+        "topohub:backbone/world",
+    )
+    empty, tenth, whole = (
+        report_of({"topology": topology, **THREE_HOPS}, "virtual") for topology in topologies
+    )
+    figures = {name: whole[name] for name in ("wall_s", "peak_mb")}
+    for name in ("wall_s", "peak_mb"):
+        small, large = ((report[name] - empty[name]) / report["nodes"] for report in (tenth, whole))
+        figures[f"{name}_per_node_over_tenth"] = large / small
+    return figures
+
+
+def requests() -> Figures:
+    """The cost of a fully signalled request, in empty messages between two SimPy processes."""
+    environment = simpy.Environment()
+    stores = simpy.Store(environment), simpy.Store(environment)
+
+    def bounce(inbox: simpy.Store, outbox: simpy.Store) -> Any:
+        for _ in range(250_000):
+            message = yield inbox.get()
+            yield environment.timeout(1)
+            outbox.put(message)
+
+    environment.process(bounce(*stores))
+    environment.process(bounce(*stores[::-1]))
+    stores[0].put(None)
+    emulator.run("line:2", runtime="virtual")
+    began_s = time.process_time()
+    environment.run()
+    between_s = time.process_time()
+    emulator.run(TRAFFIC | {"traffic": {"requests": 20_000}}, runtime="virtual")
+    messages, own = 500_000 / (between_s - began_s), 20_000 / (time.process_time() - between_s)
+    return {"simpy_messages_per_s": messages, "requests_per_s": own, "messages_per_request": messages / own}
+
+
+def memory() -> Figures:
+    """Peak memory with `log: summary`, for 100,000 and for 1,000,000 requests."""
+    short, long = (
+        report_of(TRAFFIC | {"traffic": {"requests": n}}, "virtual")["peak_mb"] for n in (10**5, 10**6)
+    )
+    return {"short_mb": short, "long_mb": long, "long_over_short": long / short}
+
+
+def soak() -> Figures:
+    """Memory over 15 minutes of processes, with a link flapping four times a second under traffic."""
+    flap = ["link-down Ithaca Pittsburgh", "wait 125ms", "link-up Ithaca Pittsburgh", "wait 125ms"]
+    traffic = {"erlangs_per_node": 8, "holding": "1s", "requests": 112 * 900}
+    with skerry(TRAFFIC | THREE_HOPS | {"script": flap * 3600, "traffic": traffic}) as command:
+        command.seconds_to_converge()
+        figures = {}
+        for minute, pause_s in ((2, 120), (8, 360), (15, 400)):
+            time.sleep(pause_s)
+            figures[f"node_pss_mb_minute_{minute}"] = command.pss_mb_per_node(14)
+            figures[f"orchestrator_rss_mb_minute_{minute}"] = command.process.memory_info().rss / 2**20
+        command.finish()
+    return figures
+
+
+USUAL = (nsfnet, frr, p500, p1500, world, requests)
+SLOW = (memory, soak)

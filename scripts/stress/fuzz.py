@@ -1,0 +1,98 @@
+"""Feeds arbitrary bytes to a reader. Only a result, a counted drop or a clear error may come out."""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from random import Random
+from typing import TypeVar
+
+import atheris
+
+with atheris.instrument_imports(include=["protocol", "node", "emulator"]):
+    from emulator.errors import InputError
+    from emulator.scenario import load_scenario
+    from emulator.scenario.checks import rehearse
+    from emulator.scenario.steps import USAGE
+    from emulator.topology import load_topology
+    from emulator.world import World
+    from protocol.codec import BadDatagram, decode, encode
+    from protocol.messages import MAX_DATAGRAM_BYTES
+    from tests.support import ROOT
+    from tests.support.senseless import draw_message, pester
+
+T = TypeVar("T")
+
+LINE = load_scenario({"topology": {"links": [["A", "B", 80], ["B", "C", 0]]}, "reach": {"rate": "100G"}})
+SAMPLES = sorted((ROOT / "tests/emulator/topology/samples").iterdir())
+
+
+def datagram(folder: Path, data: bytes) -> None:
+    with suppress(BadDatagram):
+        packet = decode(data)
+        assert len(encode(*packet[2:])) > 0
+
+
+def node(folder: Path, data: bytes) -> None:
+    provider = atheris.FuzzedDataProvider(data)
+
+    def choose(choices: Sequence[T]) -> T:
+        return choices[provider.ConsumeIntInRange(0, len(choices) - 1)]
+
+    bench = pester(choose, min(40, 1 + len(data) // 20))
+    assert all(len(sent) <= MAX_DATAGRAM_BYTES for *_, sent in bench.sent)
+
+
+def steps(folder: Path, data: bytes) -> None:
+    world = World(LINE)
+    with suppress(InputError):
+        rehearse(world, [("", line) for line in data.decode(errors="replace").split("\n")])
+    for cable in world.cables.values():
+        cable.measure(1.0).digest()
+
+
+def topology(folder: Path, data: bytes) -> None:
+    """The first byte picks the file's extension."""
+    path = folder / f"network{SAMPLES[data[0] % len(SAMPLES)].suffix if data else ''}"
+    path.write_bytes(data[1:])
+    with suppress(InputError):
+        load_topology(path)
+
+
+def first_inputs(target: str) -> list[bytes]:
+    random = Random(1)
+    if target == "datagram":
+        return [encode(1, 2, 3, 4, draw_message(random.choice)) for _ in range(200)]
+    if target == "steps":
+        lines = [usage.replace("[", "").replace("]", "").replace("..", "1") for usage in USAGE.values()]
+        return [form.replace("LENGTH", "5").encode() for line in lines for form in line.split(", or ")]
+    if target == "topology":
+        return [bytes([position]) + sample.read_bytes() for position, sample in enumerate(SAMPLES)]
+    return [random.randbytes(800) for _ in range(20)]
+
+
+TARGETS: dict[str, Callable[[Path, bytes], None]] = {
+    target.__name__: target for target in (datagram, node, steps, topology)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/fuzz", description=__doc__)
+    parser.add_argument("target", choices=TARGETS)
+    parser.add_argument("--seconds", type=int, default=600)
+    options = parser.parse_args()
+    # libFuzzer ends the process itself, so the folder stays, with any input that failed.
+    folder = Path(tempfile.mkdtemp(prefix="skerry-fuzz-"))
+    (corpus := folder / "corpus").mkdir()
+    for number, data in enumerate(first_inputs(options.target)):
+        (corpus / str(number)).write_bytes(data)
+    flags = [f"-max_total_time={options.seconds}", f"-artifact_prefix={folder}/", "-timeout=60"]
+    atheris.Setup([sys.argv[0], str(corpus), *flags], partial(TARGETS[options.target], folder))
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
