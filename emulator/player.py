@@ -72,8 +72,8 @@ class Player:
         longest_km = max((cable.link.km for cable in world.cables.values()), default=0.0)
         hop_s = timers.flood + timers.parse + 2 * (link_delay_s(scenario, longest_km) + channel.jitter)
         hop_s += channel.processing * len(world.cables)
-        if channel.loss:
-            hop_s += (timers.retransmit + timers.hello * channel.loss) / (1 - min(channel.loss, 0.8)) ** 2
+        if 0 < channel.loss < 1:
+            hop_s += (timers.retransmit + timers.hello * channel.loss) / (1 - min(channel.loss, 0.6)) ** 2
         is_scoped = scenario.routing.protocol.startswith("ti-") and scenario.reach.hops
         hops = min(len(world.names), scenario.reach.hops or inf) if is_scoped else len(world.names)
         host_s = 0 if self._runtime.is_virtual else _REAL_SECONDS_PER_NODE * len(world.names)

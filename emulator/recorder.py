@@ -29,6 +29,9 @@ class Recorder:
     def record(self, event: Event) -> None:
         if "node" in event:
             self.namer.event(event)
+            if event["node"] in self.replay.world.dead:
+                # A process can log for a moment between the step that kills it and its death.
+                return
         self.replay.feed(event)
         if self._writer and event["event"] not in self._unwritten:
             self._writer.write(event)

@@ -38,6 +38,7 @@ class Interface:
             context,
             self.number,
             2 * self.port.latency_s,
+            config.channel.jitter_s,
             self._on_up,
             self._on_down,
             lambda: flooding.review(self.number),

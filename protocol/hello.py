@@ -18,6 +18,7 @@ class Adjacency:
         context: Context,
         port: int,
         round_trip_s: float,
+        jitter_s: float,
         on_up: Callable[[], None],
         on_down: Callable[[str], None],
         on_reading: Callable[[], None],
@@ -31,6 +32,8 @@ class Adjacency:
         self.round_trip_s = round_trip_s
         self._first_retry_s = round_trip_s + self._timers.retransmit_s
         self._retry_s = self._first_retry_s
+        # The last Hello of a dead interval is due at its very end, and must not lose a race with the timer.
+        self._patience_s = self._timers.dead_s + jitter_s + self._timers.hello_s / 500
         self._hello_timer = Timer(context, self._send)
         self._dead_timer = Timer(context, lambda: self._reset("dead-interval"))
         self._reading: Measurement | None = None
@@ -71,7 +74,7 @@ class Adjacency:
             self._retry_s = self._first_retry_s
         self.peer, self.peer_session, self._hears_peer = hello.sender, session, True
         self.peer_areas = hello.areas
-        self._dead_timer.set(context.now + self._timers.dead_s)
+        self._dead_timer.set(context.now + self._patience_s)
         if hello.measurement != self.peer_reading:
             self.peer_reading = hello.measurement
             if self.is_up:

@@ -82,9 +82,6 @@ class Replay:
         if self.convergence.is_stale and (event["t"] > self.now or kind == "step"):
             self.settle()
         self.now = event["t"]
-        if event.get("node") in self.world.dead:
-            # A process can log for a moment between the step that kills it and its death.
-            return
         if handler := self._other_handlers.get(kind):
             handler(event)
         elif handlers := self._topology_handlers.get(kind):

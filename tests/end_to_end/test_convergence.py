@@ -72,8 +72,8 @@ def test_parse_timer_holds_news_at_every_node():
 @pytest.mark.parametrize("reach", [{}, {"km": 100}], ids=["in an island", "in no island"])
 def test_a_silent_cut_has_not_converged_until_it_is_detected(reach):
     _, cut = rows("wait 10s", "link-down c d silent", reach=reach)
-    assert 2 < cut["detect_s"] <= 3
-    assert (cut["converge_s"] == 0) if reach else (cut["detect_s"] < cut["converge_s"] < 3.003)
+    assert 2 < cut["detect_s"] <= 3.002
+    assert (cut["converge_s"] == 0) if reach else (cut["detect_s"] < cut["converge_s"] < 3.005)
 
 
 def test_a_step_that_changes_nothing_converges_at_once():

@@ -27,6 +27,15 @@ def test_a_one_way_link_never_comes_up():
     assert bench.island("a") == bench.island("b") == set()
 
 
+@pytest.mark.parametrize(("lost", "drops"), [(2, 0), (3, 1)])
+def test_it_takes_three_missed_hellos_to_drop_an_adjacency(lost, drops):
+    for seed in range(10):
+        bench = Bench(PAIR, seed=seed).run(5)
+        fates = iter([False] * lost)
+        bench.passes = lambda sender, *_, fates=fates: sender == "b" or next(fates, True)
+        assert len(bench.run(10).logged("b", "link-down")) == drops
+
+
 def test_the_end_that_still_hears_follows_the_end_that_does_not():
     bench = Bench(PAIR).run(5)
     bench.passes = lambda sender, *_: sender == "a"
