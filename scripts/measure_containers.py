@@ -13,7 +13,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import emulator
-from emulator.containers.engine import NODE_LABEL, Engine, connected
+from emulator.containers.engine import Engine, connected
 from emulator.containers.image import ensure_image
 
 
@@ -30,18 +30,18 @@ def own_mib(engine: Engine, container: str) -> float:
 def main(topology: str = "nsfnet") -> None:
     with connected("measure the lab") as engine, TemporaryDirectory() as folder:
         ensure_image(engine)
-        filters = {"label": NODE_LABEL}
-        others = {container["Id"] for container in engine.containers(filters=filters)}
+        os.environ["SKERRY_HOME"] = folder
         load, before_mib, began_at = os.getloadavg()[0], available_mib(), time.monotonic()
-        with emulator.up(
-            topology, name="measure", runtime="docker", out=folder, overrides={"reach.hops": 3}
-        ) as lab:
+        with emulator.up(topology, runtime="docker", out=folder, overrides={"reach.hops": 3}) as lab:
             up_s, host_mib, status = time.monotonic() - began_at, before_mib - available_mib(), lab.status()
-            ours = {container["Id"] for container in engine.containers(filters=filters)} - others
-            container_mib = median(own_mib(engine, container) for container in ours)
+            ours = engine.containers(filters={"label": f"skerry.home={folder}"})
+            container_mib = median(own_mib(engine, container["Id"]) for container in ours)
             began_at = time.monotonic()
         print(f"{len(ours)} containers on {os.cpu_count()} cores, with a load of {load:.1f} beforehand")
         print(f"up {up_s:.1f} s, of which convergence {status['start']['converge_s']:.2f} s")
+        print(
+            f"{status['start']['entries']:,} entries flooded, timers at most {status['start']['late_s']:.2f} s late"
+        )
         print(f"down {time.monotonic() - began_at:.1f} s")
         print(
             f"per container: {container_mib:.0f} MiB of its own, {host_mib / len(ours):.0f} MiB of the host's"

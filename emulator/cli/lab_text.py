@@ -113,6 +113,9 @@ def _cell(key: str, value: object) -> str:
         return ",".join(
             f"{used['wavelength']}" + (f"/{used['fiber']}" if used["fiber"] else "") for used in value
         )
+    if key == "free_fibers":
+        runs = [(fibers, len(list(run))) for fibers, run in groupby(value)]
+        return " ".join(f"{fibers}×{length}" if length > 1 else str(fibers) for fibers, length in runs)
     if key in ("available", "flagged"):
         return _ranges(value)
     return (" > " if key in _PATHS else ", ").join(_cell("", part) for part in value)
