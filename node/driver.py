@@ -151,15 +151,21 @@ class Driver:
                 self._controller.context.drop("overload")
             self._plan_step()
 
-    def _boot(self, config: object, epoch: float) -> None:
+    def _boot(self, config: object, epoch: float, sent_at: float) -> None:
         self._epoch = epoch
-        self._controller = Controller(_read_config(config), time.monotonic() - epoch)
+        self._catch_up(sent_at)
+        self._controller = Controller(_read_config(config), time.monotonic() - self._epoch)
         self._controller.context.log("started", pid=os.getpid())
         self._step()
 
-    def _order(self, kind: int, order: object) -> None:
+    def _order(self, kind: int, order: object, sent_at: float) -> None:
+        self._catch_up(sent_at)
         self._inputs.append(_order_readers[kind](order))
         self._plan_step()
+
+    def _catch_up(self, sent_at: float) -> None:
+        """Another host's clock is matched only roughly, yet no effect may be logged before its cause."""
+        self._epoch = min(self._epoch, time.monotonic() - sent_at)
 
     def _plan_step(self) -> None:
         """All that arrives in one turn of the loop is handled as one batch, with one timestamp."""

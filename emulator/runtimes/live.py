@@ -128,7 +128,7 @@ class LiveRuntime(Runtime):
             if process.ended.is_set():
                 asyncio.get_running_loop().call_soon(self.observer.on_death, config.node, str(process.error))
             elif process.line:
-                process.line.tell("boot", config, self._epoch + process.clock_offset_s)
+                process.line.tell("boot", config, self._epoch + process.clock_offset_s, self.now)
             if process.clock_uncertainty_s:
                 clock = {"offset_s": process.clock_offset_s, "uncertainty_s": process.clock_uncertainty_s}
                 self.log({"t": self.now, "event": "clock", "node": config.node, **clock})
@@ -141,7 +141,7 @@ class LiveRuntime(Runtime):
 
     def order(self, node: int, order: Order) -> None:
         if line := self._processes[node].line:
-            line.tell("order", ORDERS.index(type(order)), order)
+            line.tell("order", ORDERS.index(type(order)), order, self.now)
 
     def log(self, event: Event) -> None:
         self._merger.add([event])
