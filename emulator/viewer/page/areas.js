@@ -5,15 +5,21 @@ const areaPadding = (height, scale) => (19 + 13 * height) * scale;
 
 function areaShapes(scene, points, scale, space) {
   let tinted = 0;
-  return scene.areas.filter((area) => area.nodes.length).map((area) => {
-    const [own, padding] = [area.nodes.map((node) => points[node]), areaPadding(area.height, scale)];
-    const colour = area.height ? "var(--muted)" : `var(--area-${tinted++ % AREA_COLOURS})`;
-    const shape = area.height
-      ? svg("path", { class: "area outline", d: `${through(paddedHull(own, padding))}Z` })
-      : svg("path", { class: "area", d: skeleton(area, scene, points), "stroke-width": 2 * padding });
-    const name = svg("text", { class: "area-name halo", ...namePlace(area, scene, points, padding, space) }, area.name);
-    return svg("g", { "data-area": area.name, style: { color: colour } }, shape, name);
-  });
+  return scene.areas
+    .filter((area) => area.nodes.length)
+    .map((area) => {
+      const [own, padding] = [area.nodes.map((node) => points[node]), areaPadding(area.height, scale)];
+      const colour = area.height ? "var(--muted)" : `var(--area-${tinted++ % AREA_COLOURS})`;
+      const shape = area.height
+        ? svg("path", { class: "area outline", d: `${through(paddedHull(own, padding))}Z` })
+        : svg("path", { class: "area", d: skeleton(area, scene, points), "stroke-width": 2 * padding });
+      const name = svg(
+        "text",
+        { class: "area-name halo", ...namePlace(area, scene, points, padding, space) },
+        area.name,
+      );
+      return svg("g", { "data-area": area.name, style: { color: colour } }, shape, name);
+    });
 }
 
 // A hull could take in nodes of other areas. The area's own links never do.

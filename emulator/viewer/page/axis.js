@@ -26,8 +26,14 @@ class Axis {
       const own = gaps.slice(start, starts[number + 1]);
       const weights = own.map((gap) => 0.1 + Math.min(Math.log1p(gap / typical), 6));
       const sum = weights.reduce((total, weight) => total + weight, 0);
-      const room = (film.stepAt(start).frame === start ? 3 : 0) + Math.min(Math.sqrt(sum), 16);
-      for (const weight of weights) this.positions.push((this.length += (weight / sum) * room));
+      const step = film.stepAt(start);
+      // Start-up has far more instants than any step, and is seldom the point.
+      const isStartUp = step.verb === "start" && film.wrongCounts[start] > 0;
+      const room = (step.frame === start ? 3 : 0) + Math.min(Math.sqrt(sum), isStartUp ? 4 : 16);
+      for (const weight of weights) {
+        this.length += (weight / sum) * room;
+        this.positions.push(this.length);
+      }
     });
     this.positions = this.positions.map((position) => position / (this.length || 1));
   }

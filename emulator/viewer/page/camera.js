@@ -67,6 +67,7 @@ class Camera {
       this.onMove();
     };
     addEventListener("pointermove", follow, { signal: drag.signal });
-    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => drag.abort(), { signal: drag.signal });
+    for (const end of ["pointerup", "pointercancel"])
+      addEventListener(end, () => drag.abort(), { signal: drag.signal });
   }
 }

@@ -4,8 +4,14 @@ const POLL_MS = 300;
 
 // The secret is in the address's fragment, which a browser sends to no server by itself.
 async function askLab(path, body) {
-  const headers = { Authorization: `Bearer ${encodeURIComponent(location.hash.slice(1))}`, "Content-Type": "application/json" };
-  const answer = await fetch(path, body ? { method: "POST", headers, body: JSON.stringify(body) } : { headers }).catch(() => {
+  const headers = {
+    Authorization: `Bearer ${encodeURIComponent(location.hash.slice(1))}`,
+    "Content-Type": "application/json",
+  };
+  const answer = await fetch(
+    path,
+    body ? { method: "POST", headers, body: JSON.stringify(body) } : { headers },
+  ).catch(() => {
     throw new Error("The viewer has stopped. Run skerry view --live again for a new address.");
   });
   const content = await answer.json();
@@ -26,9 +32,21 @@ class Controls {
   constructor(film, onStep) {
     Object.assign(this, { film, onStep });
     const [from, to] = this.#ends;
-    const request = html("div", { class: "row" }, from, "→", to, film.scene.rates.length > 1 && this.#rate, button({ onclick: () => this.#connect() }, "Connect"));
-    fill(this.#rate, film.scene.rates.map((rate) => html("option", { value: rate }, rate)));
-    fill(byId("controls"), this.#chosen, html("h3", {}, "Request a lightpath"), request, this.#outcome).hidden = false;
+    const request = html(
+      "div",
+      { class: "row" },
+      from,
+      "→",
+      to,
+      film.scene.rates.length > 1 && this.#rate,
+      button({ onclick: () => this.#connect() }, "Connect"),
+    );
+    fill(
+      this.#rate,
+      film.scene.rates.map((rate) => html("option", { value: rate }, rate)),
+    );
+    fill(byId("controls"), this.#chosen, html("h3", {}, "Request a lightpath"), request, this.#outcome).hidden =
+      false;
   }
 
   show(selection) {
@@ -36,12 +54,20 @@ class Controls {
     this.#ends.forEach((list, end) => {
       if (list.length === nodes.length) return;
       const kept = list.selectedIndex < 0 ? end * (nodes.length - 1) : list.selectedIndex;
-      fill(list, nodes.map(({ name }) => html("option", { value: name }, name))).selectedIndex = kept;
+      fill(
+        list,
+        nodes.map(({ name }) => html("option", { value: name }, name)),
+      ).selectedIndex = kept;
     });
     if (selection === this.#selection) return;
     this.#selection = selection;
     const makers = { cable: this.#forCable, node: this.#forNode, lightpath: this.#forLightpath };
-    fill(this.#chosen, selection ? makers[selection.kind].call(this, selection.number) : hint("Click a link to cut, repair or degrade it."));
+    fill(
+      this.#chosen,
+      selection
+        ? makers[selection.kind].call(this, selection.number)
+        : hint("Click a link to cut, repair or degrade it."),
+    );
   }
 
   #action(label, step) {
@@ -49,22 +75,52 @@ class Controls {
   }
 
   #forCable(cable) {
-    const ends = this.film.ends(2 * cable).map((end) => quotedName(this.film.name(end))).join(" ");
-    const loss = html("input", { type: "number", value: 3, min: 0, step: "any", "aria-label": "Added loss in dB" });
+    const ends = this.film
+      .ends(2 * cable)
+      .map((end) => quotedName(this.film.name(end)))
+      .join(" ");
+    const loss = html("input", {
+      type: "number",
+      value: 3,
+      min: 0,
+      step: "any",
+      "aria-label": "Added loss in dB",
+    });
     return [
-      html("div", { class: "row" }, this.#action("Cut", `link-down ${ends}`), this.#action("Cut silently", `link-down ${ends} silent`), this.#action("Repair", `link-up ${ends}`)),
-      html("div", { class: "row" }, this.#action("Degrade", () => `perf ${ends} loss=+${loss.value}dB`), "by", loss, "dB", this.#action("Reset", `perf ${ends} reset`)),
+      html(
+        "div",
+        { class: "row" },
+        this.#action("Cut", `link-down ${ends}`),
+        this.#action("Cut silently", `link-down ${ends} silent`),
+        this.#action("Repair", `link-up ${ends}`),
+      ),
+      html(
+        "div",
+        { class: "row" },
+        this.#action("Degrade", () => `perf ${ends} loss=+${loss.value}dB`),
+        "by",
+        loss,
+        "dB",
+        this.#action("Reset", `perf ${ends} reset`),
+      ),
     ];
   }
 
   #forNode(node) {
     const name = quotedName(this.film.name(node));
-    return html("div", { class: "row" }, this.#action("Kill node", `node-down ${name}`), this.#action("Restart node", `node-up ${name}`));
+    return html(
+      "div",
+      { class: "row" },
+      this.#action("Kill node", `node-down ${name}`),
+      this.#action("Restart node", `node-up ${name}`),
+    );
   }
 
   #forLightpath(number) {
     const { name, state } = this.film.requests.latest(number);
-    const namesakes = [...this.film.requests.keys()].filter((other) => this.film.requests.latest(other).name === name);
+    const namesakes = [...this.film.requests.keys()].filter(
+      (other) => this.film.requests.latest(other).name === name,
+    );
     const canRelease = name !== null && state !== "released" && namesakes.at(-1) === number;
     return canRelease && html("div", { class: "row" }, this.#action("Release", `release ${quotedName(name)}`));
   }

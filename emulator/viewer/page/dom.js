@@ -39,6 +39,20 @@ const hint = (...children) => html("p", { class: "muted small" }, children);
 const percent = (share) => `${share * 100}%`;
 
 function table(header, rows) {
-  const row = (tag, cells) => html("tr", {}, cells.map((cell) => (cell?.tagName?.match(/^T[DH]$/) ? cell : html(tag, {}, cell))));
-  return html("table", {}, html("thead", {}, row("th", header)), html("tbody", {}, rows.map((cells) => row("td", cells))));
+  const row = (tag, cells) =>
+    html(
+      "tr",
+      {},
+      cells.map((cell) => (cell?.tagName?.match(/^T[DH]$/) ? cell : html(tag, {}, cell))),
+    );
+  return html(
+    "table",
+    {},
+    html("thead", {}, row("th", header)),
+    html(
+      "tbody",
+      {},
+      rows.map((cells) => row("td", cells)),
+    ),
+  );
 }

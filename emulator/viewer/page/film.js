@@ -77,7 +77,9 @@ class Film {
   }
 
   linkName(link, joint = " → ") {
-    return this.ends(link).map((node) => this.name(node)).join(joint);
+    return this.ends(link)
+      .map((node) => this.name(node))
+      .join(joint);
   }
 
   nodesThatAre(state, frame) {
@@ -112,7 +114,9 @@ class Film {
 
   inFlight(t) {
     const sentBy = (limit) => lastAtMost(this.messages, limit, (message) => message.t) + 1;
-    return this.messages.slice(sentBy(t - this.#longestFlight), sentBy(t)).filter((message) => message.arrives > t);
+    return this.messages
+      .slice(sentBy(t - this.#longestFlight), sentBy(t))
+      .filter((message) => message.arrives > t);
   }
 
   stepAt(frame) {

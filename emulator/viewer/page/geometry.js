@@ -43,12 +43,14 @@ class LabelSpace {
   #taken;
 
   constructor(width, height, points, radius) {
-    Object.assign(this, { width, height });
+    Object.assign(this, { width, height, points });
     this.#taken = points.map(([x, y]) => [x - radius, y - radius, x + radius, y + radius]);
   }
 
   // The text's start, at the first of the angles from the point that has room. Null if none has.
-  claim(text, size, point, gap, angles) {
+  // Any other node must be `clearance` away, or the label could be taken for its name.
+  claim(text, size, point, gap, angles, clearance = 0) {
+    if (!this.#holds([...point, ...point])) return null;
     LabelSpace.#ruler.font = `${size}px ${getComputedStyle(document.body).fontFamily}`;
     const [across, up] = [LabelSpace.#ruler.measureText(text).width / 2 + 1, size / 2 + 1];
     const lean = (amount) => Math.max(-1, Math.min(1, amount * 1.6));
@@ -56,14 +58,21 @@ class LabelSpace {
       const [nearX, nearY] = towards(point, angle, gap);
       const [x, y] = [nearX + lean(Math.cos(angle)) * across, nearY + lean(Math.sin(angle)) * up];
       const box = [x - across, y - up, x + across, y + up];
-      const isInside = box[0] >= 0 && box[1] >= 0 && box[2] <= this.width && box[3] <= this.height;
+      const crowds = (other) =>
+        other !== point &&
+        Math.hypot(Math.max(0, Math.abs(other[0] - x) - across), Math.max(0, Math.abs(other[1] - y) - up)) <
+          clearance;
       const overlaps = (other) => box[0] < other[2] && other[0] < box[2] && box[1] < other[3] && other[1] < box[3];
-      if (isInside && !this.#taken.some(overlaps)) {
+      if (this.#holds(box) && !this.#taken.some(overlaps) && !this.points.some(crowds)) {
         this.#taken.push(box);
         return { x: box[0] + 1, y: y + size * 0.36 };
       }
     }
     return null;
+  }
+
+  #holds([left, top, right, bottom]) {
+    return left >= 0 && top >= 0 && right <= this.width && bottom <= this.height;
   }
 }
 

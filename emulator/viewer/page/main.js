@@ -23,11 +23,26 @@ class Viewer {
   // Takes in what the film has gained.
   refresh() {
     const { report, scene } = this.film;
-    const facts = [plural(report.nodes, "node"), plural(report.links, "link"), report.protocol, reachText(scene.reach)];
+    const facts = [
+      plural(report.nodes, "node"),
+      plural(report.links, "link"),
+      report.protocol,
+      reachText(scene.reach),
+    ];
     document.title = `${report.topology} · Skerry`;
     fill(byId("title"), report.topology);
-    fill(byId("subtitle"), [...facts, this.isLive ? `live, ${report.runtime}` : `${report.runtime} runtime`, `seed ${report.seed}`].join(" · "));
-    refill(byId("node-names"), scene.nodes.map(({ name }) => html("option", { value: name })));
+    fill(
+      byId("subtitle"),
+      [
+        ...facts,
+        this.isLive ? `live, ${report.runtime}` : `${report.runtime} runtime`,
+        `seed ${report.seed}`,
+      ].join(" · "),
+    );
+    refill(
+      byId("node-names"),
+      scene.nodes.map(({ name }) => html("option", { value: name })),
+    );
     refill(byId("convergence"), convergenceChart(this.film));
     refill(byId("blocking"), blockingChart(report));
     this.#drawLegend();
@@ -43,7 +58,8 @@ class Viewer {
 
   #find(box) {
     const names = this.film.scene.nodes.map(({ name }) => name.toLowerCase());
-    const number = this.film.numbers.get(box.value) ?? names.findIndex((name) => name.includes(box.value.toLowerCase()));
+    const number =
+      this.film.numbers.get(box.value) ?? names.findIndex((name) => name.includes(box.value.toLowerCase()));
     if (!box.value || number < 0) return;
     box.value = "";
     this.select({ kind: "node", number });

@@ -45,9 +45,15 @@ class NetworkMap {
   }
 
   #build() {
-    const scene = (this.#scene = this.film.scene);
+    const { scene } = this.film;
+    this.#scene = scene;
     const group = (kind, number, name, ...children) =>
-      svg("g", { class: kind, "data-kind": kind, "data-number": number, "data-name": name }, svg("title", {}, name), children);
+      svg(
+        "g",
+        { class: kind, "data-kind": kind, "data-number": number, "data-name": name },
+        svg("title", {}, name),
+        children,
+      );
     this.cables = scene.cables.map((_, number) => {
       const lines = ["target", "fibre", "use"].map((name) => svg("line", { class: name }));
       const badge = svg("g");
@@ -55,12 +61,23 @@ class NetworkMap {
     });
     this.nodes = scene.nodes.map(({ name }, number) => {
       const [symbol, ring] = [svg("g"), svg("circle", { class: "ring", r: 15 })];
-      return { symbol, group: group("node", number, name, svg("circle", { class: "target", r: 13 }), ring, symbol) };
+      return {
+        symbol,
+        group: group("node", number, name, svg("circle", { class: "target", r: 13 }), ring, symbol),
+      };
     });
-    fill(this.#layers.cables, this.cables.map((cable) => cable.group));
-    fill(this.#layers.nodes, this.nodes.map((node) => node.group));
+    fill(
+      this.#layers.cables,
+      this.cables.map((cable) => cable.group),
+    );
+    fill(
+      this.#layers.nodes,
+      this.nodes.map((node) => node.group),
+    );
     this.neighbours = scene.nodes.map(() => []);
-    for (const { ends: [a, b] } of scene.cables) {
+    for (const {
+      ends: [a, b],
+    } of scene.cables) {
       this.neighbours[a].push(b);
       this.neighbours[b].push(a);
     }
@@ -68,7 +85,9 @@ class NetworkMap {
 
   #place() {
     const scene = this.#scene;
-    const margin = scene.areas.length ? 22 + areaPadding(Math.max(...scene.areas.map((area) => area.height)), 1) : 36;
+    const margin = scene.areas.length
+      ? 22 + areaPadding(Math.max(...scene.areas.map((area) => area.height)), 1)
+      : 36;
     const { width, height, points } = this.camera.project(scene.nodes, margin);
     const lengths = scene.cables.map(({ ends: [a, b] }) => distance(points[a], points[b])).sort((a, b) => a - b);
     this.points = points;
@@ -90,17 +109,23 @@ class NetworkMap {
   // As many as fit, the selected node's first and then those of the best connected.
   #names(space) {
     const { selection } = this.#shown;
-    const weight = (node) => (selection?.kind === "node" && selection.number === node ? 1e9 : this.neighbours[node].length);
+    const chosen = selection?.kind === "node" ? selection.number : null;
+    const weight = (node) => (node === chosen ? Infinity : this.neighbours[node].length);
     const isTight = this.scale < 0.6 && this.points.length > 150;
     const order = [...this.points.keys()].sort((a, b) => weight(b) - weight(a));
     const prefix = sharedFirstWord(this.#scene.nodes.map(({ name }) => name));
+    // In a small network a missing name is worse than a close one.
+    const spare = this.points.length > 30 ? 4 : 1;
     this.names = new Map();
-    for (const node of isTight ? order.filter((each) => weight(each) === 1e9) : order) {
+    for (const node of isTight ? order.filter((each) => each === chosen) : order) {
       const [point, letters] = [this.points[node], [...this.film.name(node).slice(prefix.length)]];
-      const text = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : letters.join("");
+      const text =
+        letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : letters.join("");
       const angles = clearestAngles(this.neighbours[node].map((other) => heading(point, this.points[other])));
-      const claim = (gap) => space.claim(text, this.scale < 0.9 ? 10.5 : 12, point, gap * this.scale, angles);
-      const place = claim(13) ?? claim(19);
+      const claim = (gap) =>
+        space.claim(text, this.scale < 0.9 ? 10.5 : 12, point, gap * this.scale, angles, gap * this.scale + spare);
+      const regardless = node === chosen && { x: point[0] + 18 * this.scale, y: point[1] + 4 };
+      const place = claim(13) ?? claim(11) ?? claim(19) ?? regardless;
       if (place) this.names.set(node, svg("text", { class: "name halo", ...place }, text));
     }
     return [...this.names.values()];
@@ -110,7 +135,8 @@ class NetworkMap {
     const { frame, selection } = this.#shown;
     const selected = (kind) => (selection?.kind === kind ? selection.number : null);
     const island = selected("node") === null ? null : this.film.island(selected("node"), frame);
-    const inside = island && new Set([selected("node"), ...[...island.keys()].flatMap((link) => this.film.ends(link))]);
+    const inside =
+      island && new Set([selected("node"), ...[...island.keys()].flatMap((link) => this.film.ends(link))]);
     this.#surface.classList.toggle("island", Boolean(island));
     this.#surface.classList.toggle("lightpath-chosen", selected("lightpath") !== null);
     this.nodes.forEach((node, number) => {
@@ -124,8 +150,14 @@ class NetworkMap {
     });
     fill(this.#layers.island, island && this.#islandShapes(island));
     const lightpaths = island ? [] : this.#lightpathShapes(frame, selected("lightpath"));
-    refill(this.#layers.lightpaths, lightpaths.map(({ band }) => band));
-    refill(this.#layers.handles, lightpaths.map(({ handle }) => handle));
+    refill(
+      this.#layers.lightpaths,
+      lightpaths.map(({ band }) => band),
+    );
+    refill(
+      this.#layers.handles,
+      lightpaths.map(({ handle }) => handle),
+    );
   }
 
   // A node that a later step adds has no value yet.
@@ -159,7 +191,11 @@ class NetworkMap {
       const [a, b] = this.film.ends(link).map((end) => this.points[end]);
       return { mark, ...sideArrow(a, b, 14 * this.scale, 3.5 * this.scale) };
     });
-    const pathOf = (mark) => arrows.filter((arrow) => arrow.mark === mark).map((arrow) => arrow.path).join("");
+    const pathOf = (mark) =>
+      arrows
+        .filter((arrow) => arrow.mark === mark)
+        .map((arrow) => arrow.path)
+        .join("");
     const tag = ({ mark, tail, tip }) =>
       svg("g", { transform: movedTo(between(tail, tip, 0.22), Math.max(0.7, this.scale)) }, beliefSymbol(mark));
     return [
@@ -173,12 +209,17 @@ class NetworkMap {
     const { requests } = this.film;
     const drawn = selected
       ? [requests.at(selected, frame)].filter((request) => request?.route)
-      : [...requests.keys()].map((number) => requests.at(number, frame)).filter((request) => request?.is_scripted && request.state === "up");
+      : [...requests.keys()]
+          .map((number) => requests.at(number, frame))
+          .filter((request) => request?.is_scripted && request.state === "up");
     return drawn.slice(0, MOST_DRAWN_LIGHTPATHS).map((request, position) => {
       const style = `lightpath ${selected ? "selected" : ""} ${request.state === "up" ? "" : "idle"}`;
       const route = request.route.map((name) => this.points[this.film.numbers.get(name)]);
       // A click on the band reaches the link above it, so each has a handle of its own on its first hop.
-      const transform = movedTo(between(route[0], route[1], 0.5 - 0.12 * ((position + 1) % 3)), Math.max(0.7, this.scale));
+      const transform = movedTo(
+        between(route[0], route[1], 0.5 - 0.12 * ((position + 1) % 3)),
+        Math.max(0.7, this.scale),
+      );
       const handle = svg(
         "g",
         { "data-kind": "lightpath", "data-number": request.request, transform },
@@ -193,13 +234,20 @@ class NetworkMap {
     const { t, selection } = this.#shown;
     // The signalling of traffic is drawn only for the selected request.
     const isDrawn = ({ request }) =>
-      !request || (selection?.kind === "lightpath" ? selection.number === request : this.film.requests.latest(request)?.is_scripted);
-    const flights = this.film.inFlight(t).filter(isDrawn).slice(0, MOST_FLIGHTS).map((message) => {
-      const [a, b] = this.film.ends(message.link).map((end) => this.points[end]);
-      const place = movedTo(between(a, b, (t - message.t) / (message.arrives - message.t)), this.scale);
-      const transform = `${place} rotate(${(heading(a, b) * 180) / Math.PI})`;
-      return svg("g", { transform }, flightSymbol(Boolean(message.request)));
-    });
+      !request ||
+      (selection?.kind === "lightpath"
+        ? selection.number === request
+        : this.film.requests.latest(request)?.is_scripted);
+    const flights = this.film
+      .inFlight(t)
+      .filter(isDrawn)
+      .slice(0, MOST_FLIGHTS)
+      .map((message) => {
+        const [a, b] = this.film.ends(message.link).map((end) => this.points[end]);
+        const place = movedTo(between(a, b, (t - message.t) / (message.arrives - message.t)), this.scale);
+        const transform = `${place} rotate(${(heading(a, b) * 180) / Math.PI})`;
+        return svg("g", { transform }, flightSymbol(Boolean(message.request)));
+      });
     fill(this.#layers.flights, flights);
   }
 }

@@ -11,7 +11,8 @@ const CABLE_STATES = {
 const requestState = (request) => request.state + (request.cause ? `, ${spaced(request.cause)}` : "");
 const firstFew = (items, make) => [
   items.slice(0, MOST_LISTED).map(make),
-  items.length > MOST_LISTED && html("li", { class: "muted small" }, `and ${counted(items.length - MOST_LISTED)} more`),
+  items.length > MOST_LISTED &&
+    html("li", { class: "muted small" }, `and ${counted(items.length - MOST_LISTED)} more`),
 ];
 
 // Buttons say in attributes what they select or where they lead, and one listener serves them all.
@@ -43,7 +44,11 @@ class Panel {
   }
 
   #chips(kind, numbers, name) {
-    return html("ul", { class: "chips" }, firstFew(numbers, (number) => html("li", {}, button(selects(kind, number), name(number)))));
+    return html(
+      "ul",
+      { class: "chips" },
+      firstFew(numbers, (number) => html("li", {}, button(selects(kind, number), name(number)))),
+    );
   }
 
   #nodeChips(title, nodes) {
@@ -61,13 +66,21 @@ class Panel {
     return [
       html("h2", {}, "Belief and truth"),
       wrong.length
-        ? this.#verdict("wrong", `${counted(wrong.length)} of ${plural(live, "node")} ${wrong.length === 1 ? "has" : "have"} a wrong view`)
+        ? this.#verdict(
+            "wrong",
+            `${counted(wrong.length)} of ${plural(live, "node")} ${wrong.length === 1 ? "has" : "have"} a wrong view`,
+          )
         : this.#verdict("right", `Every ${down.length ? "live " : ""}node's view is right`),
-      hint(`A node's view is right when it holds exactly ${film.scene.areas.length ? "its area's links, and its tables are true" : "the links within its reach, with their true figures"}.`),
+      hint(
+        `A node's view is right when it holds exactly ${film.scene.areas.length ? "its area's links, and its tables are true" : "the links within its reach, with their true figures"}.`,
+      ),
       hint("Click a node, a link or a lightpath."),
       this.#nodeChips("Still wrong", wrong),
       this.#nodeChips("Down", down),
-      troubled.length > 0 && [html("h3", {}, "Cut or degraded"), this.#chips("cable", troubled, (cable) => film.linkName(2 * cable, " – "))],
+      troubled.length > 0 && [
+        html("h3", {}, "Cut or degraded"),
+        this.#chips("cable", troubled, (cable) => film.linkName(2 * cable, " – ")),
+      ],
       this.#lightpathList("Lightpaths", () => true),
     ];
   }
@@ -76,13 +89,43 @@ class Panel {
   #lightpathList(title, isWanted) {
     const { requests } = this.film;
     const rank = (request) => (request.is_scripted ? -1e15 + request.request : -request.request);
-    const known = [...requests.keys()].map((number) => requests.at(number, this.frame) ?? { ...requests.latest(number), state: "later", cause: null, route: null });
-    const listed = known.filter((request) => (request.is_scripted || request.state !== "later") && isWanted(request));
+    const known = [...requests.keys()].map(
+      (number) =>
+        requests.at(number, this.frame) ?? {
+          ...requests.latest(number),
+          state: "later",
+          cause: null,
+          route: null,
+        },
+    );
+    const listed = known.filter(
+      (request) => (request.is_scripted || request.state !== "later") && isWanted(request),
+    );
     const row = (request) => {
-      const words = [html("b", {}, requestName(request)), html("div", { class: "muted small" }, `${request.from} → ${request.to}`)];
-      return html("li", {}, button({ class: "plain", ...selects("lightpath", request.request) }, words), html("span", { class: "state muted small" }, requestState(request)));
+      const words = [
+        html("b", {}, requestName(request)),
+        html("div", { class: "muted small" }, `${request.from} → ${request.to}`),
+      ];
+      return html(
+        "li",
+        {},
+        button({ class: "plain", ...selects("lightpath", request.request) }, words),
+        html("span", { class: "state muted small" }, requestState(request)),
+      );
     };
-    return listed.length > 0 && [html("h3", {}, title), html("ul", { class: "rows" }, firstFew(listed.sort((a, b) => rank(a) - rank(b)), row))];
+    return (
+      listed.length > 0 && [
+        html("h3", {}, title),
+        html(
+          "ul",
+          { class: "rows" },
+          firstFew(
+            listed.sort((a, b) => rank(a) - rank(b)),
+            row,
+          ),
+        ),
+      ]
+    );
   }
 
   #node(number) {
@@ -97,21 +140,45 @@ class Panel {
       node.leads && `Leads ${node.leads.join(", ")}.`,
     ].filter(Boolean);
     const error = ([link, mark]) =>
-      html("li", { "data-mark": mark }, icon(beliefSymbol(mark)), html("span", {}, html("b", {}, film.linkName(link)), ` ${BELIEFS[mark].words}`));
+      html(
+        "li",
+        { "data-mark": mark },
+        icon(beliefSymbol(mark)),
+        html("span", {}, html("b", {}, film.linkName(link)), ` ${BELIEFS[mark].words}`),
+      );
     const others = [...(node.tables ?? [])];
-    if (node.state === "wrong" && !errors.length && !others.length) others.push("has a wrong island for one of its rates");
-    const cables = [...film.scene.cables.keys()].filter((cable) => film.cables.at(cable, frame) && film.ends(2 * cable).includes(number));
+    if (node.state === "wrong" && !errors.length && !others.length)
+      others.push("has a wrong island for one of its rates");
+    const cables = [...film.scene.cables.keys()].filter(
+      (cable) => film.cables.at(cable, frame) && film.ends(2 * cable).includes(number),
+    );
     return [
       this.#heading(name),
-      this.#verdict(node.state, { right: "Its view is right", wrong: "Its view is wrong", down: "It is down, and believes nothing" }[node.state]),
+      this.#verdict(
+        node.state,
+        { right: "Its view is right", wrong: "Its view is wrong", down: "It is down, and believes nothing" }[
+          node.state
+        ],
+      ),
       facts.length > 0 && html("p", {}, facts.join(" ")),
-      node.state !== "down" && hint(`Its island holds ${plural(node.holds, "directed link")}, drawn as arrows on the map.`),
+      node.state !== "down" &&
+        hint(`Its island holds ${plural(node.holds, "directed link")}, drawn as arrows on the map.`),
       node.state === "wrong" && [
         html("h3", {}, "Where it is wrong"),
-        html("ul", { class: "rows" }, firstFew(errors, error), firstFew(others, (words) => html("li", {}, `It ${words}`))),
+        html(
+          "ul",
+          { class: "rows" },
+          firstFew(errors, error),
+          firstFew(others, (words) => html("li", {}, `It ${words}`)),
+        ),
       ],
-      cables.length > 0 && [html("h3", {}, "Its links"), this.#chips("cable", cables, (cable) => film.name(film.ends(2 * cable).find((end) => end !== number)))],
-      this.#lightpathList("Its lightpaths", (request) => [request.from, request.to, ...(request.state === "up" ? request.route : [])].includes(name)),
+      cables.length > 0 && [
+        html("h3", {}, "Its links"),
+        this.#chips("cable", cables, (cable) => film.name(film.ends(2 * cable).find((end) => end !== number))),
+      ],
+      this.#lightpathList("Its lightpaths", (request) =>
+        [request.from, request.to, ...(request.state === "up" ? request.route : [])].includes(name),
+      ),
     ];
   }
 
@@ -123,7 +190,11 @@ class Panel {
       const truth = fixed(cable.truth[figure], digits);
       const said = cable.advertised.map((figures) => (figures ? fixed(figures[figure], digits) : "down"));
       const differs = (text) => text !== (cable.state === "up" ? truth : "down");
-      return [`${name}, ${unit}`, truth, ...said.map((text) => html("td", { class: differs(text) && "differs" }, differs(text) && "≠ ", text))];
+      return [
+        `${name}, ${unit}`,
+        truth,
+        ...said.map((text) => html("td", { class: differs(text) && "differs" }, differs(text) && "≠ ", text)),
+      ];
     });
     const wear = wearText(cable.wear);
     return [
@@ -141,9 +212,14 @@ class Panel {
       const requests = [...holders.values()];
       const known = requests.find((request) => film.requests.has(request));
       const names = requests.map((request) => requestName(film.requests.latest(request) ?? { request }));
-      const attributes = { class: holders.size > 0 && "held", title: `Wavelength ${wavelength}: ${names.join(", ") || "free"}` };
+      const attributes = {
+        class: holders.size > 0 && "held",
+        title: `Wavelength ${wavelength}: ${names.join(", ") || "free"}`,
+      };
       const words = [wavelength, fibers > 1 && html("div", {}, `${holders.size}/${fibers}`)];
-      return known ? button({ ...attributes, ...selects("lightpath", known) }, words) : html("span", attributes, words);
+      return known
+        ? button({ ...attributes, ...selects("lightpath", known) }, words)
+        : html("span", attributes, words);
     });
     const used = `${counted(film.used.at(link, frame) ?? 0)} of ${counted(fibers * film.scene.wavelengths)} in use`;
     return [html("h3", {}, `${film.linkName(link)}: ${used}`), html("div", { class: "channels" }, cells)];
@@ -153,22 +229,44 @@ class Panel {
     const { film, frame } = this;
     const [request, ending] = [film.requests.at(number, frame), film.requests.latest(number)];
     const history = film.requests.get(number).map(([at, state]) =>
-      html("li", {}, button({ "data-frame": at, title: `${fixed(film.frames[at].t, 6)} s`, "aria-pressed": String(state === request) }, requestState(state))),
+      html(
+        "li",
+        {},
+        button(
+          {
+            "data-frame": at,
+            title: `${fixed(film.frames[at].t, 6)} s`,
+            "aria-pressed": String(state === request),
+          },
+          requestState(state),
+        ),
+      ),
     );
-    const facts = request?.route && [
-      `wavelength ${request.wavelength} (${request.thz}\u00a0THz)${film.scene.converts ? " on the first link" : ""}`,
-      `set up in ${duration(request.setup_s)}`,
-      request.restoration_s !== null && `restored in ${duration(request.restoration_s)}`,
-      request.margin_db !== null && `${request.rate} margin ${fixed(request.margin_db, 2)} dB`,
-    ].filter(Boolean);
+    const facts =
+      request?.route &&
+      [
+        `wavelength ${request.wavelength} (${request.thz}\u00a0THz)${film.scene.converts ? " on the first link" : ""}`,
+        `set up in ${duration(request.setup_s)}`,
+        request.restoration_s !== null && `restored in ${duration(request.restoration_s)}`,
+        request.margin_db !== null && `${request.rate} margin ${fixed(request.margin_db, 2)} dB`,
+      ].filter(Boolean);
     return [
       this.#heading(`${requestName(ending)}: ${ending.from} → ${ending.to}`),
       html("ul", { class: "chips" }, history),
       !request && hint("It has not been requested yet."),
-      facts && html("p", {}, request.state === "up" ? "Route: " : "Last route: ", html("b", {}, request.route.join(" → ")), `, ${facts.join(", ")}.`),
+      facts &&
+        html(
+          "p",
+          {},
+          request.state === "up" ? "Route: " : "Last route: ",
+          html("b", {}, request.route.join(" → ")),
+          `, ${facts.join(", ")}.`,
+        ),
       request?.detail && html("p", {}, request.detail),
       request?.would_have_fitted && html("p", {}, "It would have fitted, given the true state."),
-      film.scene.log === "messages" ? sequenceCharts(film, number, this.t) : hint("Run with --set log=messages to see its Path and Resv messages."),
+      film.scene.log === "messages"
+        ? sequenceCharts(film, number, this.t)
+        : hint("Run with --set log=messages to see its Path and Resv messages."),
     ];
   }
 }

@@ -8,7 +8,7 @@ function sequenceCharts(film, number, now) {
     html("h3", {}, `Attempt ${attempt}, from ${fixed(messages[0].t, 6)} s`),
     sequenceChart(film, messages, now),
   ]);
-  const key = "Full bars are the Label Set, and half bars are flagged. A Flagged Set's number is its priority: 0 is the best.";
+  const key = "Full bars are the Label Set, and half bars are flagged. Priority 0 is the best.";
   return charts.length ? [charts, hint(key)] : hint("No message was sent for it.");
 }
 
@@ -24,17 +24,33 @@ function sequenceChart(film, messages, now) {
     const [from, to] = film.ends(message.link).map(lifeline);
     const isLost = message.arrives === null;
     const tense = message.t > now && "future";
-    const classes = ["message", tense, to < from && "backward", isLost && "lost", TROUBLE.includes(message.kind) && "trouble"];
+    const classes = [
+      "message",
+      tense,
+      to < from && "backward",
+      isLost && "lost",
+      TROUBLE.includes(message.kind) && "trouble",
+    ];
     const style = { gridRow: row + 2, gridColumn: `${Math.min(from, to)} / ${Math.max(from, to)}` };
     return [
-      html("div", { class: `when ${tense || ""}`, style: { gridRow: row + 2 } }, `+${elapsed(messages[0].t, message.t)}`),
+      html(
+        "div",
+        { class: `when ${tense || ""}`, style: { gridRow: row + 2 } },
+        `+${elapsed(messages[0].t, message.t)}`,
+      ),
       html(
         "div",
         { class: classes.filter(Boolean).join(" "), style },
         html("div", { class: "kind" }, message.kind, isLost && " (lost)"),
         html("div", { class: "arrow" }),
         message.label_set && offerStrip(message, film.scene.wavelengths),
-        messageDetails(message).map((words) => html("div", { class: "detail" }, words.split(" ").map((word) => [html("span", {}, word), " "]))),
+        messageDetails(message).map((words) =>
+          html(
+            "div",
+            { class: "detail" },
+            words.split(" ").map((word) => [html("span", {}, word), " "]),
+          ),
+        ),
       ),
     ];
   });
@@ -45,7 +61,7 @@ function sequenceChart(film, messages, now) {
 function messageDetails({ label_set, flagged = [], label, problem }) {
   return [
     label_set && `Label Set: ${ranges(label_set)}`,
-    ...flagged.map(([priority, wavelengths]) => `Flagged Set ${priority}: ${ranges(wavelengths)}`),
+    ...flagged.map(([priority, wavelengths]) => `Flagged Set: ${ranges(wavelengths)} (priority\u00a0${priority})`),
     label !== undefined && `Label: ${label}`,
     problem !== undefined && spaced(problem),
   ].filter(Boolean);
@@ -59,6 +75,10 @@ function offerStrip({ label_set, flagged = [] }, wavelengths) {
     "svg",
     { class: "offer", viewBox: `0 0 ${wavelengths} 2`, preserveAspectRatio: "none", "aria-hidden": true },
     bars("labelled", label_set, 0),
-    bars("flagged", flagged.flatMap(([, members]) => members), 1),
+    bars(
+      "flagged",
+      flagged.flatMap(([, members]) => members),
+      1,
+    ),
   );
 }

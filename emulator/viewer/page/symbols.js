@@ -23,13 +23,18 @@ function nodeSymbol(state, roles = [], isLeader = false) {
     roles.includes("opaque") && svg("rect", { class: "role", x: -11, y: -11, width: 22, height: 22, rx: 2 }),
     roles.includes("edge") && svg("circle", { class: "role", r: 10 }),
     bodies[state](),
-    isLeader && svg("path", { class: "star", d: "M9-18l2 4.4 4.7.5-3.5 3.2 1 4.7-4.2-2.4-4.2 2.4 1-4.7-3.5-3.2 4.7-.5z" }),
+    isLeader &&
+      svg("path", { class: "star", d: "M9-18l2 4.4 4.7.5-3.5 3.2 1 4.7-4.2-2.4-4.2 2.4 1-4.7-3.5-3.2 4.7-.5z" }),
   ];
 }
 
 const cutSymbol = (state) => [
   svg("circle", { class: `badge ${state}`, r: 10 }),
-  svg("path", { class: "cross", transform: state === "silent" && "scale(0.65)", d: "M-5.5-5.5L5.5 5.5M5.5-5.5L-5.5 5.5" }),
+  svg("path", {
+    class: "cross",
+    transform: state === "silent" && "scale(0.65)",
+    d: "M-5.5-5.5L5.5 5.5M5.5-5.5L-5.5 5.5",
+  }),
 ];
 const handleSymbol = () => [svg("circle", { class: "handle", r: 8 }), svg("text", { class: "handle-sign" }, "λ")];
 const wornSymbol = () => svg("path", { class: "badge worn", d: "M-7-5H7L0 7Z" });
@@ -43,7 +48,13 @@ const flightSymbol = (isSignal) =>
     : svg("path", { class: "flight", d: "M6 0L-4-4.5V4.5Z" });
 
 function icon(shapes, width = 20) {
-  const frame = { class: "symbol", width, height: 20, viewBox: `${-width / 2} -10 ${width} 20`, "aria-hidden": true };
+  const frame = {
+    class: "symbol",
+    width,
+    height: 20,
+    viewBox: `${-width / 2} -10 ${width} 20`,
+    "aria-hidden": true,
+  };
   return svg("svg", frame, svg("g", { transform: "scale(0.85)" }, shapes));
 }
 

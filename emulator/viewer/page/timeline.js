@@ -108,7 +108,8 @@ class Timeline {
 
   #move(position) {
     this.position = position;
-    const { frame, t } = (this.moment = this.axis.moment(position));
+    this.moment = this.axis.moment(position);
+    const { frame, t } = this.moment;
     const step = this.film.stepAt(frame);
     const clock = `${fixed(t, 6)} s`;
     byId("slider").value = position;
@@ -130,10 +131,16 @@ class Timeline {
       const words = [html("b", {}, step.verb), html("span", {}, step.text.slice(step.verb.length))];
       const title = `${step.text}, at ${fixed(step.t, 6)} s`;
       const style = { left: percent(at(step)), width: percent(at(marked[number + 1]) - at(step)) };
-      const label = button({ class: "plain", title, "aria-label": title, onclick: () => this.goTo(step.frame) }, words);
+      const label = button(
+        { class: "plain", title, "aria-label": title, onclick: () => this.goTo(step.frame) },
+        words,
+      );
       return [step, html("div", { class: "step-mark", style }, label)];
     });
-    fill(byId("step-marks"), this.marks.map(([, mark]) => mark));
+    fill(
+      byId("step-marks"),
+      this.marks.map(([, mark]) => mark),
+    );
   }
 
   #drawPlot() {
@@ -146,6 +153,9 @@ class Timeline {
     );
     byId("wrong-plot").setAttribute("viewBox", "0 0 1000 100");
     fill(byId("wrong-plot"), svg("path", { d: `M0 100${treads.join("")}H1000V100` }));
-    fill(byId("plot-caption"), `Shaded: nodes with a wrong view${isLarge ? ", on a square-root scale" : ""}. Time is stretched where much happens.`);
+    fill(
+      byId("plot-caption"),
+      `Shaded: nodes with a wrong view${isLarge ? ", on a square-root scale" : ""}. Time is stretched where much happens.`,
+    );
   }
 }

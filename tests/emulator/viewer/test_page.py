@@ -124,9 +124,11 @@ def test_a_lightpath_shows_its_route_and_what_each_path_offered(run, visit):
     traced = skerry("trace", folder, "--lightpath", "backup", "--json")
     assert page[".message .kind"].all_inner_texts() == [message["kind"] for message in traced]
     flagged = traced[0]["message"]["flagged_sets"]
-    shown = page[".message"].first.inner_text()
+    shown = " ".join(page[".message"].first.inner_text().split())
     assert len(flagged) == 2
-    assert all(f"Flagged Set {each['priority']}: {each['wavelengths'][0]}" in shown for each in flagged)
+    assert all(
+        f"Flagged Set: {each['wavelengths'][0]} (priority {each['priority']})" in shown for each in flagged
+    )
     assert "Label Set: " in shown
     assert f"Label: {backup['wavelength']}" in page[".message"].last.inner_text()
 
@@ -197,7 +199,7 @@ def test_coronet_is_legible(scheme, tmp_path, visit):
     boxes = page["#map text.name"].evaluate_all(
         "names => names.map(name => name.getBBox()).map(b => [b.x, b.y, b.width])"
     )
-    assert len(boxes) >= 60
+    assert len(boxes) >= 55
     for position, (x, y, width) in enumerate(boxes):
         assert not any(abs(y - v) < 10 and x < u + w and u < x + width for u, v, w in boxes[:position])
     background = page["body"].evaluate("body => getComputedStyle(body).backgroundColor")

@@ -37,7 +37,7 @@ def test_the_tutorial_works_as_written(own_labs, tmp_path, monkeypatch):
 
     # What the prose claims.
     assert "Palo-Alto > Salt-Lake-City > Boulder > Houston" in outputs[-2]
-    assert not shutil.which("tshark") or any("Resv 2/1 label=16" in output for output in outputs)
+    assert not shutil.which("tshark") or any("Resv 2/1 label=2" in output for output in outputs)
     blocked = emulator.report("load")["lightpaths"]["blocked"]
     assert blocked["backward"] > sum(blocked.values()) / 2
     assert {path.parent.name for path in tmp_path.glob("*/view.html")} == {"cut", "load"}
