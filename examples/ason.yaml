@@ -19,8 +19,8 @@ lazy: {policy: count, changes: 5}
 script:
   - connect Seattle Washington as=backup
   - expect backup up
-  - node-down Urbana-Champaign
+  - node-down Pittsburgh
   - expect backup restored
-  - node-up Urbana-Champaign
+  - node-up Pittsburgh
   - wait converged
   - release backup
