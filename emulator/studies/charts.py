@@ -31,7 +31,8 @@ _STYLE = {
     "svg.hashsalt": "skerry",
 }
 # Positions that span this ratio or more would crowd together on a linear axis.
-_WIDE_RATIO = 40
+_WIDE_RATIO = 15
+_MOST_HEADROOM = 2.5
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,10 @@ def figure_charts(results: Results) -> list[Chart]:
 def chart_of(
     results: Results, measure: Measure, name: str, title: str, y_label: str, x_label: str = ""
 ) -> Chart:
-    """The first axis of numbers or durations runs along x. Each combination of the others is a curve."""
+    """Along x runs the first axis if `x_label` names it, or else the first of numbers or durations.
+
+    Each combination of the other axes is a curve.
+    """
     plan = results.plan
     note = f"Means of {len(plan.seeds)} seeds, with 95 % intervals." if plan.seeds[1:] else "One seed."
     if failed := len(results.failures()):
@@ -81,7 +85,8 @@ def chart_of(
     if not plan.axes:
         only = {"": [results.samples(measure).estimate()]}
         return Chart(name, title, "Nothing varied", y_label, ["all seeds"], only, note)
-    along = min(plan.axes, key=lambda axis: (len(axis.levels) < 2, axis.scale() is None))
+    candidates = plan.axes[:1] if x_label else plan.axes
+    along = min(candidates, key=lambda axis: (len(axis.levels) < 2, axis.scale() is None))
     position = plan.axes.index(along)
     others = [axis for axis in plan.axes if axis is not along]
     series = {
@@ -152,8 +157,10 @@ def _fill(axes: "Axes", chart: Chart) -> None:
             range(len(labels)), labels, rotation=30 * is_crowded, ha="right" if is_crowded else "center"
         )
         axes.set_xlim(-0.5, len(labels) - 0.5)
-    if all((each.mean or 0) >= 0 for estimates in chart.series.values() for each in estimates):
-        axes.set_ylim(0, axes.get_ylim()[1] * 1.03)
+    means = [each.mean or 0 for estimates in chart.series.values() for each in estimates]
+    if min(means) >= 0:
+        # The interval from two seeds can be so wide that it would flatten the curves.
+        axes.set_ylim(0, min(axes.get_ylim()[1] * 1.03, _MOST_HEADROOM * max(means)) or 1)
     axes.set_title(_printable(chart.title), fontsize=11)
     axes.set_xlabel(_printable(chart.x_label))
     axes.set_ylabel(_printable(chart.y_label))

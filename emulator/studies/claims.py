@@ -1,6 +1,6 @@
 """A paper's claim as a range for one measured quantity, and the verdict that follows from its interval."""
 
-from math import inf
+from math import inf, isclose
 from typing import NamedTuple
 
 from emulator.studies.samples import Samples
@@ -30,8 +30,9 @@ class Claim(NamedTuple):
     @property
     def verdict(self) -> str:
         """It agrees if the whole 95 % interval is inside the range, and disagrees if it is all outside."""
-        _, _, low, high = self.samples.estimate()
-        if low is None or high is None:
+        seeds, _, low, high = self.samples.estimate()
+        # Two small counts are often equal by chance, which is no sign that the figure has no spread.
+        if low is None or high is None or (seeds == 2 and isclose(low, high)):
             return "inconclusive"
         if self.expected.low < low and high < self.expected.high:
             return "agrees"

@@ -73,25 +73,35 @@ class Cluster:
 
         stack.enter_context(dask.config.set(_LOCAL_CONFIG))
         with _sheltered_from_ctrl_c():
-            cluster = LocalCluster(  # type: ignore[no-untyped-call]
-                n_workers=min(self.workers or CPU_COUNT, runs),
-                threads_per_worker=1,
-                memory_limit=0,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-                silence_logs=logging.CRITICAL,
-            )
+            try:
+                cluster = LocalCluster(  # type: ignore[no-untyped-call]
+                    n_workers=min(self.workers or CPU_COUNT, runs),
+                    threads_per_worker=1,
+                    memory_limit=0,
+                    host="127.0.0.1",
+                    dashboard_address=None,
+                    scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                    silence_logs=logging.CRITICAL,
+                )
+            except RuntimeError:
+                raise SkerryError(
+                    "Dask's local workers did not start. They import the calling script, so a script must "
+                    'sweep under `if __name__ == "__main__":`.'
+                ) from None
             stack.enter_context(cluster)
             return stack.enter_context(Client(cluster, set_as_default=False))  # type: ignore[no-untyped-call]
 
 
 def _connect(address: str) -> Any:
     from distributed import Client
+    from distributed.comm.addressing import get_address_host_port
 
     advice = "Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
-    if not address.strip():
-        raise InputError(f"--scheduler is empty. {advice}")
+    try:
+        # A client that is given nonsense is left half made, and complains when Python exits.
+        get_address_host_port(address, strict=False)
+    except (ValueError, NotImplementedError):
+        raise InputError(f"--scheduler {address!r} is not an address. {advice}") from None
     try:
         return Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, TypeError, OverflowError, RuntimeError):
@@ -125,7 +135,10 @@ def _quiet_dask() -> Iterator[None]:
     """What goes wrong reaches the user as a run's problem or as an error, not as Dask's tracebacks."""
     import distributed
 
-    loggers = [logging.getLogger(name) for name in (distributed.__name__, "tornado.application")]
+    packages = (distributed.__name__, "tornado")
+    loggers = [
+        logging.getLogger(name) for name in list(logging.root.manager.loggerDict) if name.startswith(packages)
+    ]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
         logger.setLevel(logging.CRITICAL)

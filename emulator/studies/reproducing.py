@@ -43,7 +43,7 @@ def reproduce(
             plan = plan_sweep(paper.sweep_file(name), seeds=seeds, vary=vary, overrides=overrides)
             plans[folder / paper.name / name] = plan
     for paper in papers:
-        _begin(paper, folder / paper.name, effort)
+        _copy_sweeps(paper, folder / paper.name)
     results = run_sweeps(plans, cluster, say)
 
     chapters = []
@@ -57,6 +57,7 @@ def reproduce(
         rows = claim_rows(chapter)
         write_whole(home / CLAIMS, csv_text(list(rows[0]), (list(row.values()) for row in rows)))
         write_whole(home / PAGE, page_text(chapter, IMAGES))
+        _write_header(home, effort.is_quick)
         chapters.append(chapter)
     return chapters
 
@@ -82,7 +83,7 @@ def _check_ours(home: Path) -> None:
         raise InputError(f"{home} holds other files, and is left as it is. Choose another --out.")
 
 
-def _begin(paper: Paper, home: Path, effort: Effort) -> None:
+def _copy_sweeps(paper: Paper, home: Path) -> None:
     try:
         home.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -97,9 +98,12 @@ def _begin(paper: Paper, home: Path, effort: Effort) -> None:
                 f"{copy} differs from Skerry's own, and is left as it is. "
                 f"Run it with `skerry sweep {copy}`, or move it away."
             )
-    write_whole(home / HEADER, json.dumps({"format": FORMAT, "quick": effort.is_quick}) + "\n")
+    if not (home / HEADER).exists():
+        _write_header(home, None)
     for name in paper.experiments:
         write_whole(home / f"{name}.yaml", paper.sweep_file(name).read_bytes())
-    # Verdicts must not outlive the runs behind them.
-    for path in (home / PAGE, home / CLAIMS):
-        path.unlink(missing_ok=True)
+
+
+def _write_header(home: Path, is_quick: bool | None) -> None:
+    """`quick` describes the page, so it is null until there is one."""
+    write_whole(home / HEADER, json.dumps({"format": FORMAT, "quick": is_quick}) + "\n")

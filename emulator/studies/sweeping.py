@@ -65,6 +65,7 @@ def run_sweeps(plans: Mapping[Path, Plan], cluster: Cluster, say: Say) -> dict[P
         try:
             if batch.pending:
                 cluster.carry_out({key: run.scenario for key, run in batch.pending.items()}, batch.keep, say)
+            batch.begin()
         finally:
             batch.write_runs()
         for folder, results in sweeps:
@@ -102,13 +103,12 @@ class _Batch:
     def __init__(self, sweeps: list[tuple[SweepFolder, Results]], say: Say) -> None:
         self._say = say
         self._wanted_by: dict[str, list[tuple[SweepFolder, Results, Point]]] = defaultdict(list)
-        self._unwritten = dict(sweeps)
+        self._unbegun = dict(sweeps)
+        self._unwritten: dict[SweepFolder, Results] = {}
         self._rewrite_at = 0.0
         missing: dict[str, Run] = {}
         for folder, results in sweeps:
-            plan = results.plan
-            folder.begin(plan, [stem + suffix for stem in file_stems(plan.plot) for suffix in SUFFIXES])
-            for run in plan.runs:
+            for run in results.plan.runs:
                 if outcome := folder.recall(run):
                     results.add(run.key, outcome)
                     results.reused += 1
@@ -120,7 +120,16 @@ class _Batch:
         self._progress = Progress(points, sum(results.reused for _, results in sweeps))
         say(self._progress.describe(workers=1))
 
+    def begin(self) -> None:
+        """Put off until there is news, so that a wrong --scheduler costs nobody their earlier tables."""
+        for folder, results in self._unbegun.items():
+            stems = file_stems(results.plan.plot)
+            folder.begin(results.plan, [stem + suffix for stem in stems for suffix in SUFFIXES])
+        self._unwritten |= self._unbegun
+        self._unbegun.clear()
+
     def keep(self, key: str, outcome: Outcome, workers: int) -> None:
+        self.begin()
         wanted_by = self._wanted_by[key]
         for folder, results, point in wanted_by:
             folder.keep(self.pending[key], outcome)

@@ -93,7 +93,7 @@ PAPER = Paper(
     title="A Link State Advertisement (LSA) Protocol for Optical Transparency Islands",
     experiments={
         "nsfnet": Size(3, ("reach.hops=1,2,4,6,8",)),
-        "large": Size(2, ("reach.hops=2,4",)),
+        "large": Size(2, ("reach.hops=2,5",)),
         "rings": Size(3),
     },
     choices=(

@@ -19,6 +19,7 @@ def samples(*values):
         ((-21, -20, -19), ALIKE, "disagrees"),
         ((-21, -20, -19), MUCH_LESS, "disagrees"),
         ((0, 0, 0), LESS, "inconclusive"),
+        ((50, 50), MORE, "inconclusive"),
         ((50,), MORE, "inconclusive"),
         ((), MORE, "inconclusive"),
     ],

@@ -109,11 +109,16 @@ def test_a_worker_with_other_code_refuses_the_run():
     assert "another version of Skerry" in attempt("{}", "virtual", code="another digest").problem
 
 
-def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, monkeypatch):
+def test_a_scheduler_that_does_not_answer_is_bad_input_and_costs_no_table(tmp_path, monkeypatch):
+    (tmp_path / "sweep.json").write_text(json.dumps({"format": 1, "plots": []}))
+    (tmp_path / "summary.csv").write_text("earlier")
+    with pytest.raises(InputError, match="is not an address"):
+        emulator.sweep("ring:3", out=tmp_path, scheduler="127.0.0.1")
     monkeypatch.setattr("emulator.studies.cluster._CONNECT_TIMEOUT_S", 0.2)
     with socket.socket() as deaf, pytest.raises(InputError, match="no Dask scheduler answers"):
         deaf.bind(("127.0.0.1", 0))
         emulator.sweep("ring:3", out=tmp_path, scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert (tmp_path / "summary.csv").read_text() == "earlier"
 
 
 @pytest.mark.xdist_group("live")

@@ -65,15 +65,15 @@ def test_a_paper_is_judged_from_its_runs_and_one_seed_decides_nothing(name):
 
 def test_reproduce_writes_verdicts_plots_and_sweep_files_that_run_alone(tmp_path, monkeypatch, without_dask):
     small = {
-        "nsfnet": Size(2, ("reach.hops=2,6",)),
+        "nsfnet": Size(3, ("reach.hops=2,6",)),
         "large": Size(2, ("reach.hops=2,3",), ("topology=ring:6",)),
         "rings": Size(2, ("topology=ring:8,ring:12",)),
     }
     monkeypatch.setitem(PAPERS, "ti-lsa", replace(PAPERS["ti-lsa"], experiments=small))
     command = ("reproduce", "ti-lsa", "--quick", "--out", tmp_path)
     claims = {row["claim"]: row for row in skerry(*command, "--json")["claims"]["ti-lsa"]}
-    steady = claims["NSFNET: SA-LSA's entries do not depend on reach"]
-    assert (steady["mean"], steady["verdict"]) == (0, "agrees")
+    assert claims["NSFNET: SA-LSA's entries do not depend on reach"]["mean"] == 0
+    assert claims["NSFNET: small islands save entries"]["verdict"] == "agrees"
     assert claims["NSFNET: large islands cost more entries"]["mean"] > 100
 
     monkeypatch.chdir(home := tmp_path / "ti-lsa")
