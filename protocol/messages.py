@@ -16,6 +16,8 @@ MAX_PRIORITIES = 32
 MAX_BYPASS_HOPS = 100
 MAX_EXCLUDED = 4
 MAX_AREAS = 64
+# Links have the port numbers below this. Summaries have a block of as many for each level, above them.
+PORT_BLOCK = 2**16
 # A lightpath's number is its request's, followed by this many bits that count the attempts.
 # A new number for each attempt keeps a late error about one from hitting the next.
 ATTEMPT_BITS = 20

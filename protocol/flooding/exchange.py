@@ -10,7 +10,7 @@ from protocol.flooding.scheme import Batch, Debt, Neighbor, Scheme
 from protocol.flooding.ti_delta import TiDelta
 from protocol.flooding.ti_lsa import TiLsa
 from protocol.hello import Adjacency
-from protocol.messages import Entry, FloodAck, Packet, Standing, Update
+from protocol.messages import PORT_BLOCK, Entry, FloodAck, Packet, Standing, Update
 from protocol.stream import Stream
 from protocol.view import Key, View
 
@@ -134,6 +134,8 @@ class Flooding:
 
     def _makes_sense(self, entry: Entry) -> bool:
         if entry.owner == entry.far_end or not 0 < entry.topology_version <= entry.version < 2**62:
+            return False
+        if (entry.port >= PORT_BLOCK) != (entry.summary is not None):
             return False
         if len(self._view.entries) >= MAX_OWNERS and entry.owner not in self._view.entries:
             return False

@@ -6,18 +6,16 @@ from math import inf
 from protocol.codec import in_datagram_loads
 from protocol.context import Context, Timer
 from protocol.flooding.exchange import Flooding
-from protocol.messages import Edge, Entry, Summary
+from protocol.messages import PORT_BLOCK, Edge, Entry, Summary
 from protocol.view import View
 
-# Summaries take the port numbers above those of links: a block of this many for each level.
-_BLOCK = 2**16
 _ENTRY_OVERHEAD_BYTES = 80
 
 
 def read_summary(view: View, owner: int, level: int) -> list[int | Edge] | None:
     """None until all of its parts have come."""
     ports = view.entries.get(owner, {})
-    first = ports.get(_BLOCK * (level + 1))
+    first = ports.get(PORT_BLOCK * (level + 1))
     if first is None or first.summary is None:
         return None
     items: list[int | Edge] = []
@@ -50,7 +48,7 @@ class Publisher:
 
     def publish(self, level: int, area: int, items: Sequence[int | Edge]) -> None:
         loads = list(in_datagram_loads(items, _ENTRY_OVERHEAD_BYTES)) or [()]
-        for port, load in enumerate(loads, start=_BLOCK * (level + 1)):
+        for port, load in enumerate(loads, start=PORT_BLOCK * (level + 1)):
             summary = Summary(len(loads), load)
             is_new = summary != self._said.get(port)
             if is_new or self._repeats:

@@ -1,7 +1,7 @@
 import pytest
 
 from protocol.codec import decode, encode
-from protocol.messages import FloodAck, Hello, Update
+from protocol.messages import FloodAck, Hello, Summary, Update
 from tests.support.bench import Bench
 from tests.support.draw import PROTOCOLS
 
@@ -111,6 +111,15 @@ def test_a_node_outbids_a_newer_entry_about_its_own_link():
     entry = bench.run().nodes["d"].view.links[1, 2]
     assert entry.version > forged.version
     assert entry.measurement == own.measurement
+
+
+def test_a_summary_cannot_take_the_place_of_a_link():
+    bench = Bench(LINE, routing={"protocol": "thwr", "areas": 1}).run(1)
+    own = bench.nodes["b"].view.links[1, 2]
+    forged = own._replace(version=10**15, topology_version=10**15, measurement=None, summary=Summary(1, ()))
+    bench.nodes["b"].flooding.neighbors[0].stream.send(Update((forged,)))
+    assert bench.run().nodes["a"].counters()["dropped.senseless_entry"] == 1
+    assert bench.nodes["a"].view.links[1, 2] == own
 
 
 def test_bad_datagrams_are_counted_and_the_node_goes_on():

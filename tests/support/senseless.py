@@ -46,7 +46,8 @@ def draw_message(choose):
         version = choose((0, 1, 5, 10**12, 10**13, 2**62 - 1, 2**63 - 1))
         standing = wire.Standing(choose(range(3)), amount(), some(node))
         items = some(lambda: choose((node(), wire.Edge(node(), node(), amount(), amount(), free()))))
-        head = (node(), choose((0, 1, 2, 2**16, 2**17)), version, choose((1, version)), choose(range(5)))
+        port = choose((0, 1, 2, 0, 1, 2, 2**16, 2**17))
+        head = (node(), port, version, choose((1, version)), choose(range(5)))
         link = (
             choose((None, node(), node())),
             choose((None, figures(), figures())),
@@ -54,7 +55,9 @@ def draw_message(choose):
             choose((1, 255)),
             free(),
         )
-        summary = choose((None, None, wire.Summary(choose((1, 1, 2)), items)))
+        summary = None
+        if (port >= wire.PORT_BLOCK) == bool(choose(range(10))):
+            summary, link = wire.Summary(choose((1, 1, 2)), items), (link[0], None, *link[2:])
         return wire.Entry(*head, *link, choose(range(4)), choose((None, standing)), summary)
 
     lightpath = choose((0, 2**20 + 1, 2**20 + 2, 2**21 + 1, 2**63 - 1))
