@@ -1,6 +1,7 @@
 """Writes a scenario as a Compose project or a Swarm stack, laid out as Skerry's own repository is."""
 
 import json
+import os
 import re
 import secrets
 import unicodedata
@@ -12,6 +13,7 @@ from pathlib import Path
 import yaml
 
 from emulator.containers import templates
+from emulator.containers.engine import USER_ID
 from emulator.containers.image import build_context, default_base, default_tag
 from emulator.errors import InputError
 from emulator.files.document import dump_yaml
@@ -70,7 +72,11 @@ def project_files(scenario: Scenario, is_swarm: bool) -> dict[str, str]:
 
 def write_project(scenario: Scenario, folder: Path, is_swarm: bool) -> None:
     """With a copy of the code, so that the folder builds its image anywhere. Nothing is overwritten."""
-    texts = project_files(scenario, is_swarm) | {".gitignore": "/runs/\n*.secret\n"}
+    texts = project_files(scenario, is_swarm) | {".gitignore": "/runs/\n/.env\n*.secret\n"}
+    # Unlike a clone's, this project's owner is known, so no container need ever be root.
+    owner = (os.getuid(), os.getgid()) if os.getuid() else (USER_ID, USER_ID)
+    if not is_swarm:
+        texts[".env"] = f"SKERRY_USER={owner[0]}:{owner[1]}\n"
     files = {name: text.encode() for name, text in texts.items()} | build_context()
     if is_swarm and len(files[SCENARIO_FILE]) > _MOST_CONFIG_BYTES:
         raise InputError(
@@ -89,6 +95,9 @@ def write_project(scenario: Scenario, folder: Path, is_swarm: bool) -> None:
         if is_swarm:
             invitation = [ORCHESTRATOR, templates.LAUNCHER_PORT, secrets.token_hex(16)]
             write_private(folder / SECRET_FILE, json.dumps(invitation))
+        elif not (folder / "runs").exists():
+            (folder / "runs").mkdir()
+            os.chown(folder / "runs", *owner)
     except OSError as error:
         raise InputError(f"{folder}: cannot write here ({error.strerror}). Choose another --out.") from None
 

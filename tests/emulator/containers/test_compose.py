@@ -129,6 +129,8 @@ def test_odd_names_any_order_of_starting_a_killed_container_and_a_new_node(
         assert [node["name"] for node in lab.topology()["nodes"]] == ODD_NAMES
         labels = [container["Labels"].get("skerry.node") for container in parts(engine, folder)[0]]
         assert set(labels) == {*ODD_NAMES, None}
+        users = {engine.inspect_container(part["Id"])["Config"]["User"] for part in parts(engine, folder)[0]}
+        assert [user.partition(":")[0] for user in users] == [str(os.getuid() or 10001)]
 
         compose("kill", services["東京"])
         until(lambda: lab.status()["nodes_down"] == ["東京"])
