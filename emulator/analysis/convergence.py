@@ -115,7 +115,11 @@ class Convergence:
 
     def on_late(self, event: Event) -> None:
         if self._open:
-            self._marks.late.append((event["t"], event["late_s"]))
+            # Only the worst since each moment matters, which keeps the list short however late the host is.
+            late = self._marks.late
+            while late and late[-1][1] <= event["late_s"]:
+                late.pop()
+            late.append((event["t"], event["late_s"]))
 
     def judge(self, now: float) -> bool:
         """Decide, between two instants of the log, whether the network has converged."""

@@ -75,3 +75,17 @@ def test_one_seed_gives_one_log_whatever_the_hash_seed(tmp_path, example):
         return (out / "events.jsonl").read_bytes()
 
     assert log("1", "1") == log("1", "2") != log("2", "1")
+
+
+def test_each_row_gets_the_worst_late_timer_since_its_step(tmp_path):
+    virtual("line:3", out=tmp_path, script=["link-down N1 N2 silent", "wait 1s", "link-down N2 N3 silent"])
+    events = read_events(tmp_path)
+    events += [
+        {"t": t, "event": "late", "late_s": late_s}
+        for t, late_s in ((0.2, 0.02), (0.5, 0.3), (1.2, 0.02), (1.5, 0.04))
+    ]
+    events.sort(key=lambda event: event["t"])
+    (tmp_path / "events.jsonl").write_text("".join(json.dumps(event) + "\n" for event in events))
+    report = emulator.report(tmp_path)
+    assert [row["late_s"] for row in report["convergence"]] == [0, 0.3, 0.04]
+    assert "the worst by 300 ms" in report["warnings"][0]
