@@ -27,7 +27,7 @@ class Estimate(NamedTuple):
             return f"{self.mean:,.6g}" if abs(self.mean) < 1e5 else f"{self.mean:,.0f}"
         half = self.high - self.mean
         digits = max(0, 1 - floor(log10(half)))
-        return f"{self.mean:,.{digits}f} ± {half:,.{digits}f}"
+        return f"{self.mean:z,.{digits}f} ± {half:,.{digits}f}"
 
 
 class Samples:
