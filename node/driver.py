@@ -25,6 +25,7 @@ from node.config import LATE_S, ORDERS, NodeConfig, Order
 from node.controller import Controller
 from node.inspection import TOPICS
 from node.port import Port
+from protocol.messages import MAX_DATAGRAM_BYTES
 
 MAX_WAITING_INPUTS = 10_000
 # select() sleeps to the microsecond where epoll rounds up to the millisecond, but handles few descriptors.
@@ -42,6 +43,14 @@ class Wire:
         self.socket.setblocking(False)
         self.socket.bind((host, 0))
         self.is_connected = False
+
+    def waiting(self) -> list[bytes]:
+        """Take the datagrams that have already arrived. An oversized one is cut, but still too long."""
+        datagrams: list[bytes] = []
+        with suppress(OSError):
+            while len(datagrams) < MAX_WAITING_INPUTS:
+                datagrams.append(self.socket.recv(MAX_DATAGRAM_BYTES + 1))
+        return datagrams
 
     def send(self, datagram: bytes) -> bool:
         # Straight to the socket: queueing for a sender task would add to every link's delay.
@@ -127,9 +136,7 @@ class Driver:
         if not wire.is_connected:
             wire.is_connected = True
             # Until now the socket took datagrams from anyone, another lab included.
-            with suppress(OSError):
-                while True:
-                    wire.socket.recv(1)
+            wire.waiting()
             self._spawn(self._listen(port, wire))
 
     def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
@@ -145,10 +152,13 @@ class Driver:
             except OSError:
                 # The far end has died. The protocol must find that out for itself.
                 continue
-            if len(self._inputs) < MAX_WAITING_INPUTS:
-                self._inputs.append((port, datagram))
-            elif self._controller:
-                self._controller.context.drop("overload")
+            # asyncio reads one datagram a turn. A node that is behind must take them all, so that it
+            # recomputes once for the lot and sees acknowledgements before its retransmission timers.
+            for arrival in (datagram, *wire.waiting()):
+                if len(self._inputs) < MAX_WAITING_INPUTS:
+                    self._inputs.append((port, arrival))
+                elif self._controller:
+                    self._controller.context.drop("overload")
             self._plan_step()
 
     def _boot(self, config: object, epoch: float, sent_at: float) -> None:

@@ -53,7 +53,9 @@ def test_out_replaces_a_file_only_when_forced(tmp_path):
 def test_json_stands_alone_on_standard_output(tmp_path):
     data = json.loads(run("line:2", "--json", "--out", tmp_path / "out.yaml"))
     assert [node["name"] for node in data["nodes"]] == ["N1", "N2"]
-    assert (data["links"], data["warnings"]) == ([{"a": "N1", "b": "N2", "km": 100, "fibers": 1}], [])
+    (link,) = data["links"]
+    assert link.items() >= {"a": "N1", "b": "N2", "km": 100, "fibers": 1, "loss_db": 20}.items()
+    assert data["warnings"] == []
 
 
 def test_names_are_neither_markup_nor_escapes(tmp_path):
