@@ -38,8 +38,11 @@ class Stream:
         self._ack_kind = ack_kind
         self._deliver = deliver
         self._wait_s = adjacency.round_trip_s + context.settings.timers.retransmit_s
+        timers = context.settings.timers
+        self._longest_wait_s = max(self._wait_s, timers.hello_s, 10 * timers.retransmit_s)
         self._ack_timer = Timer(context, self._acknowledge)
-        self._resend_timer = Timer(context, self._resend)
+        self._resend_timer = Timer(context, self._probe)
+        self._is_probing = False
         self._in_flight: deque[_Unacknowledged] = deque()
         self._early: dict[int, Message] = {}
         self._received = 0
@@ -71,7 +74,8 @@ class Stream:
 
     def receive(self, packet: Packet) -> None:
         _, _, _, _, sequence, acknowledged, message = packet
-        if acknowledged > self.acknowledged:
+        is_answer = acknowledged > self.acknowledged
+        if is_answer:
             if acknowledged > self.acknowledged + len(self._in_flight):
                 return self._context.drop("bad_sequence")
             self._release(acknowledged)
@@ -79,7 +83,9 @@ class Stream:
             for held in message.held:
                 if 0 < held - self.acknowledged <= len(self._in_flight):
                     self._in_flight[held - self.acknowledged - 1].resend_at = inf
-            return None
+            return self._repeat_overdue() if self._is_probing else None
+        if is_answer and self._is_probing:
+            self._repeat_overdue()
         if sequence > self._received + WINDOW:
             return self._context.drop("bad_sequence")
         # A gap or a repeat is acknowledged at once, and so is a burst, or the sender's window would close.
@@ -111,17 +117,30 @@ class Stream:
         datagram = encode(self._session, self._peer_session, 0, self._received, ack)
         self._context.datagrams.append((self._port, datagram))
 
-    def _resend(self) -> None:
-        context = self._context
-        # Backing off keeps a busy host from being buried in repeats.
-        longest_wait_s = max(self._wait_s, context.settings.timers.hello_s)
-        if self._in_flight and self._in_flight[0].resend_at == inf:
-            # The neighbour holds it, yet its word that the gap has closed was lost.
-            self._in_flight[0].resend_at = context.now
+    def _probe(self) -> None:
+        """A time-out repeats only the oldest packet: the neighbour may just be busy, and more would bury it."""
+        if not self._in_flight:
+            return
+        oldest = self._in_flight[0]
+        # An oldest packet that the neighbour holds means that its word of the gap closing was lost.
+        due_at = 0.0 if oldest.resend_at == inf else min(packet.resend_at for packet in self._in_flight)
+        if due_at <= self._context.now:
+            self._is_probing = True
+            self._repeat(oldest)
+            due_at = oldest.resend_at
+        self._resend_timer.set(due_at)
+
+    def _repeat_overdue(self) -> None:
+        """The neighbour has answered, so what it still lacks after its time is lost."""
+        self._is_probing = False
         for packet in self._in_flight:
-            if packet.resend_at <= context.now:
-                context.datagrams.append((self._port, packet.datagram))
-                context.counters["retransmitted_entries"] += packet.entries
-                packet.wait_s = min(2 * packet.wait_s, longest_wait_s)
-                packet.resend_at = context.now + packet.wait_s
+            if packet.resend_at <= self._context.now:
+                self._repeat(packet)
             self._resend_timer.no_later_than(packet.resend_at)
+
+    def _repeat(self, packet: _Unacknowledged) -> None:
+        context = self._context
+        context.datagrams.append((self._port, packet.datagram))
+        context.counters["retransmitted_entries"] += packet.entries
+        packet.wait_s = min(2 * packet.wait_s, self._longest_wait_s)
+        packet.resend_at = context.now + packet.wait_s

@@ -90,6 +90,19 @@ def test_an_update_is_repeated_until_it_is_acknowledged(lost):
     assert {type(message) for _, _, message, _ in bench.run(10).sent} == {Hello}
 
 
+def test_a_silent_neighbour_is_sent_one_repeat_at_a_time_and_the_rest_when_it_answers():
+    bench = Bench(PAIR, routing={"protocol": "sa-lsa"}, timers={"hello": "1h"}).run(1)
+    bench.passes = lambda *_: False
+    for _ in range(20):
+        bench.nodes["a"].flooding.originate(bench.nodes["a"].view.links[0, 1], True)
+        bench.run()
+    # After 0.1, 0.3 and 0.7 s.
+    assert bench.run(1).nodes["a"].counters()["retransmitted_entries"] == 3
+    bench.passes = lambda *_: True
+    assert bench.run(0.6).nodes["a"].counters()["retransmitted_entries"] == 23
+    assert bench.nodes["b"].view.links[0, 1] == bench.nodes["a"].view.links[0, 1]
+
+
 @pytest.mark.parametrize("protocol", PROTOCOLS)
 def test_a_restarted_node_voids_a_port_whose_far_end_it_no_longer_knows(protocol):
     bench = Bench(LINE, routing={"protocol": protocol}).run(1)
