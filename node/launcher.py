@@ -32,7 +32,7 @@ def serve(address: tuple[str, int], secret: str, only_node: int | None = None) -
     requests = msgpack.Unpacker()
     gc.freeze()
     try:
-        with line, wakeup, waker, selectors.SelectSelector() as selector, suppress(ConnectionError):
+        with selectors.SelectSelector() as selector, suppress(ConnectionError):
             selector.register(line, selectors.EVENT_READ)
             selector.register(wakeup, selectors.EVENT_READ)
             while not terminations:
@@ -54,7 +54,10 @@ def serve(address: tuple[str, int], secret: str, only_node: int | None = None) -
                     else:
                         _kill([pid for pid, child in children.items() if child == node])
     finally:
+        # First, or a signal would be written to a closed descriptor.
         signal.set_wakeup_fd(-1)
+        for connection in (line, wakeup, waker):
+            connection.close()
         _kill(list(children))
         for pid in children:
             os.waitpid(pid, 0)
