@@ -2,6 +2,7 @@
 
 That is a question of dominators, and their tree can grow link by link, which is how a database fills.
 The update is the depth-based search of Georgiadis, Italiano, Laura and Santaroni.
+Most links can also go without touching it.
 """
 
 from collections import deque
@@ -46,6 +47,51 @@ class UnlimitedIsland:
                     self.links.add(link)
                     joined.append(link)
         return joined
+
+    def remove(self, near: int, far: int) -> bool:
+        """Drop a link that has left the graph. False if others may go too: the island must then be built anew."""
+        if near not in self._depth:
+            return True
+        self._onward[near].remove(far)
+        if (near, far) not in self.links:
+            return True
+        self.links.remove((near, far))
+        # A node that gains a dominator, or is cut off, does so by way of the far end.
+        return self._has_no_bottleneck(self._dominator[far], far)
+
+    def _has_no_bottleneck(self, start: int, end: int) -> bool:
+        """Whether `end` can be reached, with no node that all ways to it must pass."""
+        onward = self._onward
+        before, frontier = {start: start}, [start]
+        for node in frontier:
+            for beyond in onward[node]:
+                if beyond not in before:
+                    before[beyond] = node
+                    frontier.append(beyond)
+            if end in before:
+                break
+        else:
+            return False
+        path = [end]
+        while path[-1] != start:
+            path.append(before[path[-1]])
+        hops_left = {node: hops for hops, node in enumerate(path)}
+        # Walk the path, and see that some detour from an earlier node leaps over each of its inner nodes.
+        nearest, seen = len(path) - 2, set(path)
+        for position in reversed(path):
+            if position != start and hops_left[position] <= nearest:
+                break
+            frontier = [position]
+            for node in frontier:
+                for beyond in onward[node]:
+                    if beyond == end:
+                        return True
+                    if beyond not in seen:
+                        seen.add(beyond)
+                        frontier.append(beyond)
+                    elif beyond in hops_left:
+                        nearest = min(nearest, hops_left[beyond])
+        return False
 
     def _common_dominator(self, one: int, other: int) -> int:
         depth, dominator = self._depth, self._dominator

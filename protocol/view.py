@@ -31,7 +31,8 @@ class View:
         # What the latest refresh did to it.
         self.added: Collection[Link] = ()
         self.removed: Collection[Link] = ()
-        self._joined: list[Link] = []
+        # The links that have entered or left an unlimited island since.
+        self._moved: list[Link] = []
         self._remeasured: list[Link] = []
         # A hierarchy's router publishes the island itself, so there is none to keep growing.
         self._is_stale = bool(context.settings.place.areas)
@@ -56,7 +57,10 @@ class View:
                 return
             if old.far_end != entry.far_end or entry.measurement is None:
                 del self.links[owner, old.far_end], self.graph[owner][old.far_end]
-                self._mark_stale(owner)
+                if (island := self._updatable_island()) and island.remove(owner, old.far_end):
+                    self._moved.append((owner, old.far_end))
+                else:
+                    self._mark_stale(owner)
         if entry.measurement is None or entry.far_end is None:
             return
         link = (owner, entry.far_end)
@@ -67,16 +71,19 @@ class View:
         onward = self.graph.setdefault(owner, {})
         if onward.get(entry.far_end) != cost:
             onward[entry.far_end] = cost
-            island = self.islands.get(None)
-            if isinstance(island, UnlimitedIsland) and not self._is_stale:
-                self._joined += island.insert(*link)
+            if island := self._updatable_island():
+                self._moved += island.insert(*link)
             else:
                 self._mark_stale(owner)
 
     def refresh(self) -> None:
         """Bring the islands up to date with what was installed."""
         if not self._is_stale:
-            return self._change(self._joined, ())
+            moved, inside = dict.fromkeys(self._moved), next(iter(self.islands.values())).links
+            return self._change(
+                [link for link in moved if link in inside and link not in self.island],
+                [link for link in moved if link not in inside and link in self.island],
+            )
         self._is_stale = False
         for rate, budget in self.budgets.items():
             before = self.islands[rate].links
@@ -91,6 +98,10 @@ class View:
         """Make these links the node's island."""
         self._change(links.difference(self.island), self.island.keys() - links)
 
+    def _updatable_island(self) -> UnlimitedIsland | None:
+        island = self.islands.get(None)
+        return island if isinstance(island, UnlimitedIsland) and not self._is_stale else None
+
     def _mark_stale(self, owner: int) -> None:
         for island in self.islands.values():
             self._is_stale |= owner in island.costs
@@ -103,7 +114,7 @@ class View:
             link for link in self._remeasured if link in island and island[link] != self.measurement(link)
         }
         self.added, self.removed = added, removed
-        self._joined, self._remeasured = [], []
+        self._moved, self._remeasured = [], []
         if added or removed or changed:
             fresh = sorted(added) + sorted(changed)
             for link in fresh:

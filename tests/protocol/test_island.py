@@ -1,6 +1,7 @@
 from itertools import pairwise, permutations
 from random import Random
 
+import networkx as nx
 import pytest
 
 from protocol.dominators import UnlimitedIsland
@@ -69,6 +70,28 @@ def test_unlimited_island_is_right_after_every_link_in_any_order():
             graph.setdefault(near, {})[far] = ()
             joined += island.insert(near, far)
             assert sorted(joined) == sorted(enumerate_island(links_of(graph), 0, lambda path: True))
+
+
+def test_a_link_leaves_an_unlimited_island_alone_unless_a_node_gains_a_dominator():
+    def dominators(graph):
+        return nx.immediate_dominators(nx.DiGraph([(0, 0), *links_of(graph)]), 0)
+
+    random, outcomes = Random(3), []
+    for _ in range(300):
+        graph = random_graph(random, Budget(Reach()))
+        island = UnlimitedIsland(graph, 0)
+        for near, far in random.choices(links_of(graph), k=12) if graph else ():
+            if far in graph[near]:
+                before = dominators(graph)
+                del graph[near][far]
+                outcomes.append(island.remove(near, far))
+                assert outcomes[-1] == (dominators(graph) == before)
+                island = island if outcomes[-1] else UnlimitedIsland(graph, 0)
+            else:
+                graph[near][far] = ()
+                island.insert(near, far)
+            assert island.links == enumerate_island(links_of(graph), 0, lambda path: True)
+    assert set(outcomes) == {True, False}
 
 
 def test_a_link_back_along_a_line_is_in_no_island():
