@@ -22,3 +22,4 @@ SetOption = Annotated[
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
+ForceOption = Annotated[bool, typer.Option("--force", help="Replace a file that already exists.")]

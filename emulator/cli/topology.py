@@ -13,7 +13,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.options import SetOption
+from emulator.cli.options import ForceOption, SetOption
 from emulator.errors import InputError
 from emulator.plant import describe_plant
 from emulator.scenario import load_scenario
@@ -43,7 +43,7 @@ def topology(
         Path | None,
         typer.Option("--out", metavar="FILE", help="Write the network as .yaml, .json, .graphml or .csv."),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Let --out replace an existing file.")] = False,
+    force: ForceOption = False,
     seed: Annotated[int | None, typer.Option("--seed", help="The seed for random:N.")] = None,
     overrides: SetOption = None,
 ) -> None:

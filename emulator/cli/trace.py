@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emulator.cli.options import JsonOption
-from emulator.cli.output import ForceOption, check_free, new_file
+from emulator.cli.options import ForceOption, JsonOption
 from emulator.cli.text import say
 from emulator.errors import InputError
+from emulator.files.output import check_free, new_file
 from emulator.run_folder import open_run
 
 if TYPE_CHECKING:

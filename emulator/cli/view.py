@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from emulator.cli.lab import NameOption
-from emulator.cli.output import ForceOption, new_file
+from emulator.cli.options import ForceOption
 from emulator.cli.text import progress, say
 from emulator.errors import InputError, missing_extra
+from emulator.files.output import new_file
 from emulator.run_folder import open_run
 from emulator.running import complete
 

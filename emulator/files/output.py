@@ -4,13 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from secrets import token_hex
-from typing import Annotated, BinaryIO
-
-import typer
+from typing import BinaryIO
 
 from emulator.errors import InputError
-
-ForceOption = Annotated[bool, typer.Option("--force", help="Replace a file that already exists.")]
 
 
 def check_free(path: Path, option: str, force: bool) -> None:
@@ -25,6 +21,7 @@ def new_file(path: Path, option: str, force: bool) -> Iterator[BinaryIO]:
     """The file appears whole or not at all, so a failure never costs the user an earlier one."""
     try:
         check_free(path, option, force)
+        path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_name(f".skerry-{token_hex(4)}.part")
         try:
             with draft.open("xb") as file:

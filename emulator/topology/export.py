@@ -9,6 +9,7 @@ from pathlib import Path
 
 from emulator.errors import InputError
 from emulator.files.document import dump_yaml
+from emulator.files.output import new_file
 from emulator.files.spreadsheet import csv_text
 from emulator.topology.connectivity import connectivity_warnings
 from emulator.topology.model import Link, Topology
@@ -38,16 +39,8 @@ def write_topology(topology: Topology, path: Path, overwrite: bool = False) -> N
     text = render(replace(topology, warnings=tuple(w for w in topology.warnings if w not in found_again)))
     # Without the mark, Excel reads accents in CSV as Windows-1252.
     encoding = "utf-8-sig" if render is _csv and not text.isascii() else "utf-8"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("w" if overwrite else "x", encoding=encoding, newline="") as file:
-            file.write(text)
-    except OSError as error:
-        if isinstance(error, FileExistsError) and path.is_file():
-            raise InputError(
-                f"{path} already exists. Choose another name, or add --force to replace it."
-            ) from None
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    with new_file(path, "--out", overwrite) as file:
+        file.write(text.encode(encoding))
 
 
 def _data(topology: Topology) -> dict[str, object]:

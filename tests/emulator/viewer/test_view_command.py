@@ -40,7 +40,7 @@ def test_a_damaged_log_is_named_by_line_and_costs_no_earlier_page(run):
     [
         ([], "Name a run folder"),
         (["nowhere"], "no readable run.json"),
-        (["run", "--out", "no/such/page.html"], "Choose another --out"),
+        (["run", "--out", "run/run.json/page.html"], "Choose another --out"),
         (["run", "--out", "run", "--force"], "not an ordinary file"),
         (["run", "--live"], "takes no run folder"),
         (["run", "--port", "8000"], "Add --live"),
