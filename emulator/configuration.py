@@ -3,6 +3,7 @@
 from emulator.scenario.schema import Scenario
 from emulator.world import World
 from node import config
+from node.plant import Figures
 from protocol import settings
 from protocol.reach import Reach
 from protocol.transmission import Mode
@@ -24,7 +25,7 @@ class Configurator:
         processing_s = channel.processing if is_virtual else 0.0
         self._channel = config.Channel(channel.jitter, channel.loss, channel.duplicate, processing_s)
         self._instruments = config.Instruments(
-            minilab.period, config.Figures(**dict(minilab.threshold)), config.Figures(**dict(minilab.noise))
+            minilab.period, Figures(**dict(minilab.threshold)), Figures(**dict(minilab.noise))
         )
         self._lives: dict[str, int] = {}
 

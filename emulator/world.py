@@ -10,7 +10,7 @@ from emulator.plant import PlantBuilder
 from emulator.scenario.schema import Scenario
 from emulator.scenario.steps import PERF_KEYS, Step
 from emulator.topology import Link
-from node.plant import Drift, Line, Wear
+from node.plant import Drift, Figures, Line
 from protocol.measurement import Measurement
 
 MAX_FIBERS = 255
@@ -167,7 +167,7 @@ class World:
 
     def _wear(self, cable: Cable, step: Step, now: float) -> Cable:
         # A change adds to where an unfinished drift was heading, so its result does not depend on timing.
-        wear = cable.drift.after if step.adjustments else Wear()
+        wear = cable.drift.after if step.adjustments else Figures()
         for key, (name, unit) in PERF_KEYS.items():
             if name not in step.adjustments:
                 continue

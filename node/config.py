@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from node.plant import Drift, Line
+from node.plant import Drift, Figures, Line
 from protocol.settings import Settings
 
 # Carries the lab's secret to a launcher, out of sight of `ps`.
@@ -18,17 +18,9 @@ class Channel(NamedTuple):
     processing_s: float = 0.0
 
 
-class Figures(NamedTuple):
-    """An amount for each thing that a mini-lab measures. `osnr_db` serves both noise ratios."""
-
-    loss_db: float = 0.0
-    cd_ps_nm: float = 0.0
-    pmd_ps: float = 0.0
-    osnr_db: float = 0.0
-
-
 class Instruments(NamedTuple):
     period_s: float = 1.0
+    # Here `osnr_db` serves both noise ratios.
     threshold: Figures = Figures()
     # A reading is off by at most this much, either way.
     noise: Figures = Figures()

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from random import Random
 
-from node.config import Figures, Instruments
+from node.config import Instruments
+from node.plant import Figures
 from node.port import Port
 from protocol.context import Context, Timer, next_tick
 from protocol.measurement import Measurement

@@ -47,8 +47,8 @@ class Comb(NamedTuple):
     launch_dbm: float
 
 
-class Wear(NamedTuple):
-    """What `perf` steps have added to a link's figures."""
+class Figures(NamedTuple):
+    """An amount for each figure that can change: the wear that `perf` steps add, a threshold, or noise."""
 
     loss_db: float = 0.0
     cd_ps_nm: float = 0.0
@@ -63,7 +63,7 @@ class Line(NamedTuple):
     # The share of the amplifier noise that comes from the first span, where extra loss falls.
     first_span_share: float
 
-    def measure(self, wear: Wear) -> Measurement:
+    def measure(self, wear: Figures) -> Measurement:
         new = self.new
         if not any(wear):
             return new
@@ -83,16 +83,16 @@ class Line(NamedTuple):
 class Drift(NamedTuple):
     """Wear that moves evenly from one state to another. A sudden change ends when it begins."""
 
-    before: Wear = Wear()
-    after: Wear = Wear()
+    before: Figures = Figures()
+    after: Figures = Figures()
     begins_at: float = 0.0
     ends_at: float = 0.0
 
-    def at(self, now: float) -> Wear:
+    def at(self, now: float) -> Figures:
         if now >= self.ends_at or self.ends_at == self.begins_at:
             return self.after
         done = max(0.0, now - self.begins_at) / (self.ends_at - self.begins_at)
-        return Wear(*(old + (new - old) * done for old, new in zip(self.before, self.after, strict=True)))
+        return Figures(*(old + (new - old) * done for old, new in zip(self.before, self.after, strict=True)))
 
 
 def build_line(
