@@ -49,6 +49,7 @@ async def running(scenario: Scenario, runtime: Runtime, folder: Path | None) -> 
     """A lab whose nodes have just been booted. However the block is left, nothing stays running."""
     if folder:
         check_unused(folder)
+    runtime.check_room(scenario)
     try:
         await runtime.open()
         # Imported only now, so that networkx loads while the launcher is starting.

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
+from emulator.scenario import Scenario
 from node.config import NodeConfig, Order
 from protocol.context import Event
 
@@ -41,6 +42,10 @@ class Runtime(ABC):
     @abstractmethod
     def now(self) -> float:
         """Seconds since the lab began, which is when its first nodes were booted."""
+
+    @abstractmethod
+    def check_room(self, scenario: Scenario) -> None:
+        """Raise InputError if the host cannot hold the lab."""
 
     async def open(self) -> None:  # noqa: B027
         """Acquire what the runtime needs. `close` follows, even if this fails."""

@@ -7,7 +7,9 @@ from collections.abc import Callable
 from emulator.errors import some_of
 from emulator.runtimes.hub import Line
 from emulator.runtimes.live import LiveRuntime
-from emulator.runtimes.process import raise_descriptor_limit, start_launcher, stop_launcher
+from emulator.runtimes.process import start_launcher, stop_launcher
+from emulator.runtimes.resources import claim_descriptors
+from emulator.scenario import Scenario
 from node.container import Invitation
 
 _REMINDER_S = 10.0
@@ -23,9 +25,9 @@ class ComposedRuntime(LiveRuntime):
         self._has_gathered = False
         self._own_launcher: subprocess.Popen[bytes] | None = None
 
-    async def open(self) -> None:
-        raise_descriptor_limit()
-        await super().open()
+    def check_room(self, scenario: Scenario) -> None:
+        """The nodes' memory is not this container's to judge."""
+        claim_descriptors(self._containers, sockets_per_node=2)
 
     async def prepare(self, ports: dict[int, int]) -> None:
         """At the start, containers may come in any order and take any time."""

@@ -22,7 +22,8 @@ from emulator.containers.project import service_names
 from emulator.errors import InputError, SkerryError
 from emulator.runtimes.hub import Line
 from emulator.runtimes.live import LiveRuntime
-from emulator.runtimes.process import check_resources, raise_descriptor_limit
+from emulator.runtimes.resources import check_memory, claim_descriptors
+from emulator.scenario import Scenario
 from emulator.standing import records
 from node.config import SECRET_VARIABLE
 
@@ -32,8 +33,6 @@ _LAB_LABEL = "skerry.lab"
 # Whose lab it is, and which process ran it, for clearing up after one that was killed.
 _HOME_LABEL = "skerry.home"
 _PID_LABEL = "skerry.pid"
-# Less than any container has been seen to take.
-_LEAST_BYTES_PER_NODE = 20 * 2**20
 
 
 class DockerRuntime(LiveRuntime):
@@ -53,8 +52,12 @@ class DockerRuntime(LiveRuntime):
         self._containers: dict[int, str] = {}
         self._is_wanted = True
 
+    def check_room(self, scenario: Scenario) -> None:
+        # There is a line to each node, and another to its launcher.
+        claim_descriptors(len(scenario.topology.nodes), sockets_per_node=2)
+        check_memory(scenario, bytes_per_node=20 * 2**20)
+
     async def open(self) -> None:
-        raise_descriptor_limit()
         self._engine = connect()
         self._image = await self._ask(
             "build the image", lambda: ensure_image(self._engine, lambda: self._is_wanted)
@@ -68,11 +71,6 @@ class DockerRuntime(LiveRuntime):
                 "--runtime docker needs an engine on this very Linux host, and this one is remote, rootless or in "
                 "a virtual machine, as Docker Desktop's is. Use `skerry compose`, or --runtime process."
             ) from None
-
-    async def prepare(self, ports: dict[int, int]) -> None:
-        # The orchestrator has a line to each node, and another to its launcher.
-        check_resources(len(ports), 2 * len(ports), _LEAST_BYTES_PER_NODE)
-        await super().prepare(ports)
 
     async def launcher_for(self, node: int) -> Line:
         name = self.observer.name_of(node)

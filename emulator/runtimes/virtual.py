@@ -9,6 +9,8 @@ from math import inf
 from typing import Any
 
 from emulator.runtimes.base import Counters, Plug, Runtime
+from emulator.runtimes.resources import check_memory
+from emulator.scenario import Scenario
 from node.config import NodeConfig, Order
 from node.controller import Controller
 from node.inspection import TOPICS
@@ -54,6 +56,9 @@ class VirtualRuntime(Runtime):
     @property
     def now(self) -> float:
         return self._now
+
+    def check_room(self, scenario: Scenario) -> None:
+        check_memory(scenario, bytes_per_node=20_000)
 
     async def open(self) -> None:
         gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)

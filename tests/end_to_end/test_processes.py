@@ -6,8 +6,6 @@ import resource
 import signal
 import socket
 import subprocess
-import sys
-import time
 from contextlib import suppress
 
 import psutil
@@ -16,18 +14,9 @@ import pytest
 import emulator
 from emulator.scenario import load_scenario
 from tests.support import ROOT, SHARED, final_islands, needs_shared, read_events
+from tests.support.labs import SKERRY, until
 
 pytestmark = pytest.mark.xdist_group("live")
-
-SKERRY = [sys.executable, "-m", "emulator"]
-
-
-def until(condition, timeout_s=90):
-    deadline = time.monotonic() + timeout_s
-    while not (outcome := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.01)
-    return outcome
 
 
 def is_gone(process):

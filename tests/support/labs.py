@@ -42,7 +42,7 @@ def until(condition, patience_s=120):
     give_up_at = time.monotonic() + patience_s
     while not (outcome := condition()):
         assert time.monotonic() < give_up_at, "the condition never came true"
-        time.sleep(0.05)
+        time.sleep(0.01)
     return outcome
 
 
