@@ -47,6 +47,8 @@ class Controller:
             self._plug_in(state)
 
     def receive(self, port: int, datagram: bytes, now: float) -> None:
+        if self.take_keepalive(port, datagram, now):
+            return None
         context = self.context
         context.now = now
         interface = self.interfaces[port]
@@ -57,7 +59,17 @@ class Controller:
         except BadDatagram as error:
             return context.drop(error.reason)
         self._received += 1
-        return interface.receive(packet)
+        return interface.receive(packet, datagram)
+
+    def take_keepalive(self, port: int, datagram: bytes, now: float) -> bool:
+        """Handle a datagram if it only repeats a steady link's Hello. That calls for no `advance`."""
+        interface = self.interfaces.get(port)
+        if interface is None or datagram != interface.keepalive or not interface.port.state.carries:
+            return False
+        self.context.now = now
+        self._received += 1
+        interface.adjacency.keep_alive()
+        return True
 
     def obey(self, order: Order, now: float) -> None:
         context = self.context

@@ -28,6 +28,8 @@ from node.port import Port
 from protocol.messages import MAX_DATAGRAM_BYTES
 
 MAX_WAITING_INPUTS = 10_000
+# A late waking with nothing else to log is told this seldom, unless it is far worse: telling adds to the load.
+_LATE_NEWS_S = 10.0
 # select() sleeps to the microsecond where epoll rounds up to the millisecond, but handles few descriptors.
 _SELECT_PORTS = 500
 
@@ -78,6 +80,7 @@ class Driver:
         self._is_step_planned = False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_at = inf
+        self._late_told_s = self._late_told_at = 0.0
         self._verbs: dict[str, Callable[..., object]] = {
             "open": self._open,
             "wire": self._wire,
@@ -93,6 +96,9 @@ class Driver:
         self._loop.set_exception_handler(lambda _, report: self._end(report.get("exception")))
         self._loop.add_reader(self._line, self._read_line)
         await self._ended
+
+    def _now(self) -> float:
+        return time.monotonic() - self._epoch
 
     def _end(self, error: BaseException | None) -> None:
         if self._ended.done():
@@ -152,6 +158,9 @@ class Driver:
             except OSError:
                 # The far end has died. The protocol must find that out for itself.
                 continue
+            # Most wakings are for this, and a whole step would double their cost.
+            if self._controller and self._controller.take_keepalive(port, datagram, self._now()):
+                continue
             # asyncio reads one datagram a turn. A node that is behind must take them all, so that it
             # recomputes once for the lot and sees acknowledgements before its retransmission timers.
             for arrival in (datagram, *wire.waiting()):
@@ -164,7 +173,7 @@ class Driver:
     def _boot(self, config: object, epoch: float, sent_at: float) -> None:
         self._epoch = epoch
         self._catch_up(sent_at)
-        self._controller = Controller(_read_config(config), time.monotonic() - self._epoch)
+        self._controller = Controller(_read_config(config), self._now())
         self._controller.context.log("started", pid=os.getpid())
         self._step()
 
@@ -188,10 +197,10 @@ class Driver:
         controller = self._controller
         if controller is None:
             return
-        now = time.monotonic() - self._epoch
-        controller.context.now = now
-        if now - self._alarm_at > LATE_S:
-            controller.context.log("late", late_s=now - self._alarm_at)
+        context = controller.context
+        now = context.now = self._now()
+        if (late_s := now - self._alarm_at) > LATE_S:
+            context.note_lateness(late_s)
         inputs, self._inputs = self._inputs, []
         for item in inputs:
             if isinstance(item, Order):
@@ -199,6 +208,11 @@ class Driver:
             elif item[0] in controller.interfaces:
                 controller.receive(*item, now)
         transmissions, events = controller.advance(now)
+        if late_s > LATE_S and (
+            events or late_s > 2 * self._late_told_s or now > self._late_told_at + _LATE_NEWS_S
+        ):
+            self._late_told_s, self._late_told_at = late_s, now
+            events.insert(0, {"t": now, "event": "late", "node": context.node, "late_s": late_s})
         for arrives_at, port, ticket, datagram in transmissions:
             heappush(self._in_flight, (arrives_at, next(self._tickets), port, ticket, datagram))
         # The log goes first, so that a node killed in between has told its neighbours nothing unrecorded.
@@ -207,8 +221,10 @@ class Driver:
         while self._in_flight and self._in_flight[0][0] <= now:
             _, _, port, ticket, datagram = heappop(self._in_flight)
             if port.delivers(ticket) and not self._wires[port.state.port].send(datagram):
-                controller.context.drop("socket")
-        self._set_alarm(min(controller.deadline, self._in_flight[0][0] if self._in_flight else inf), now)
+                context.drop("socket")
+        self._set_alarm(
+            min(context.next_real_deadline(), self._in_flight[0][0] if self._in_flight else inf), now
+        )
 
     def _set_alarm(self, due_at: float, now: float) -> None:
         if due_at == self._alarm_at and due_at > now:

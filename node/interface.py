@@ -43,6 +43,8 @@ class Interface:
             self._on_down,
             lambda: flooding.review(self.number),
         )
+        # The Hello that holds the adjacency up, whose repeats need no decoding.
+        self.keepalive: bytes | None = None
         self._signals: Stream | None = None
         self._entry: Entry | None = None
         self._follow_light()
@@ -56,10 +58,11 @@ class Interface:
         elif state.is_lit and state.drift != before.drift:
             self.minilab.measure()
 
-    def receive(self, packet: Packet) -> None:
+    def receive(self, packet: Packet, datagram: bytes) -> None:
         message = packet[6]
         if type(message) is Hello:
-            self.adjacency.receive(packet[2], packet[3], message)
+            is_steady = self.adjacency.receive(packet[2], packet[3], message)
+            self.keepalive = datagram if is_steady else None
         elif not self.adjacency.admits(packet[2], packet[3]) or self._signals is None:
             self._context.drop("stale_session")
         elif type(message) is Update or type(message) is FloodAck:
@@ -91,6 +94,7 @@ class Interface:
         return self._advertise(Change.LINK_UP)
 
     def _on_down(self, reason: str) -> None:
+        self.keepalive = None
         peer = self._entry.far_end if self._entry else None
         if self._entry is None or self._entry.measurement:
             # With no entry yet, this voids whatever an earlier life said about the port.

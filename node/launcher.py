@@ -16,6 +16,9 @@ import msgpack
 from node.config import SECRET_VARIABLE
 from node.driver import dial, run_node
 
+# At its usual pace the collector would pause a node in the middle of most floods.
+_ALLOCATIONS_PER_COLLECTION = 5000
+
 
 def serve(address: tuple[str, int], secret: str, only_node: int | None = None) -> None:
     """Serve until the orchestrator hangs up, for one node or else for any. No child outlives this call."""
@@ -31,6 +34,7 @@ def serve(address: tuple[str, int], secret: str, only_node: int | None = None) -
     children: dict[int, int] = {}
     requests = msgpack.Unpacker()
     gc.freeze()
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     try:
         with selectors.SelectSelector() as selector, suppress(ConnectionError):
             selector.register(line, selectors.EVENT_READ)

@@ -12,6 +12,9 @@ from protocol.settings import Settings
 
 Event = dict[str, Any]
 
+# An answer waits for the processor at both ends, and again while it is worked on.
+_GRACE_PER_LATENESS = 4
+
 
 class Context:
     def __init__(self, node: int, settings: Settings, random: Random, now: float) -> None:
@@ -27,6 +30,7 @@ class Context:
         self.agenda: list[tuple[float, int, Timer]] = []
         self.tickets = count()
         self._last_stamp = 0
+        self._grace_s = self._grace_ends_at = 0.0
 
     def log(self, event: str, **fields: object) -> None:
         self.events.append({"t": self.now, "event": event, "node": self.node, **fields})
@@ -42,9 +46,31 @@ class Context:
         self._last_stamp = max(self._last_stamp + 1, above + 1, int(self.now * 1e9))
         return self._last_stamp
 
+    def note_lateness(self, late_s: float) -> None:
+        """The node was woken this long after its deadline."""
+        grace_s = _GRACE_PER_LATENESS * min(late_s, self.settings.timers.dead_s)
+        if grace_s > self.grace_s:
+            self._grace_s, self._grace_ends_at = grace_s, self.now + 2 * grace_s
+
+    @property
+    def grace_s(self) -> float:
+        """How much longer a neighbour's silence is borne, because this node has itself been late.
+
+        The neighbour is then likely as starved, and repeats or a dropped adjacency would only add to the load.
+        """
+        return self._grace_s if self.now < self._grace_ends_at else 0.0
+
     @property
     def deadline(self) -> float:
         return self.agenda[0][0] if self.agenda else inf
+
+    def next_real_deadline(self) -> float:
+        """Like `deadline`, but past the timers that were stopped or postponed. For when a waking is dear."""
+        agenda = self.agenda
+        while agenda and agenda[0][0] != agenda[0][2].due_at:
+            queued_at, _, timer = heappop(agenda)
+            timer.surface(queued_at)
+        return self.deadline
 
     def run_timers(self) -> None:
         agenda = self.agenda

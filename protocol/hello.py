@@ -35,9 +35,12 @@ class Adjacency:
         # The last Hello of a dead interval is due at its very end, and must not lose a race with the timer.
         self._patience_s = self._timers.dead_s + jitter_s + self._timers.hello_s / 500
         self._hello_timer = Timer(context, self._send)
-        self._dead_timer = Timer(context, lambda: self._reset("dead-interval"))
+        self._dead_timer = Timer(context, self._expire)
+        self._dies_at = 0.0
         self._reading: Measurement | None = None
         self._hears_peer = False
+        self._encoded_news: object = None
+        self._datagram = b""
         self.is_up = False
         self.session = context.stamp()
         self.peer_session = 0
@@ -50,7 +53,8 @@ class Adjacency:
         if self._reading is None:
             self._retry_s = self._first_retry_s
             # With light but no neighbour, what an earlier life said about this port must still be voided.
-            self._dead_timer.set(self._context.now + self._timers.dead_s + self._first_retry_s)
+            self._dies_at = self._context.now + self._timers.dead_s + self._first_retry_s
+            self._dead_timer.set(self._dies_at)
         self._reading = reading
         self._send()
 
@@ -59,14 +63,11 @@ class Adjacency:
         self._hello_timer.stop()
         self._reset("loss-of-light")
 
-    def receive(self, session: int, echoed_session: int, hello: Hello) -> None:
-        context = self._context
-        if (hello.interval_s, hello.dead_s) != (self._timers.hello_s, self._timers.dead_s):
-            return context.drop("hello_mismatch")
-        if hello.sender == context.node or (self.is_up and hello.sender != self.peer):
-            return context.drop("wrong_sender")
-        if session < self.peer_session or self._reading is None:
-            return context.drop("stale_session")
+    def receive(self, session: int, echoed_session: int, hello: Hello) -> bool:
+        """Says whether a repeat of this Hello would do no more than `keep_alive`."""
+        if objection := self._objection(session, hello):
+            self._context.drop(objection)
+            return False
         if session > self.peer_session and self.is_up:
             self.is_up = False
             self._on_down("restart")
@@ -74,7 +75,7 @@ class Adjacency:
             self._retry_s = self._first_retry_s
         self.peer, self.peer_session, self._hears_peer = hello.sender, session, True
         self.peer_areas = hello.areas
-        self._dead_timer.set(context.now + self._patience_s)
+        self.keep_alive()
         if hello.measurement != self.peer_reading:
             self.peer_reading = hello.measurement
             if self.is_up:
@@ -82,11 +83,16 @@ class Adjacency:
         is_new = not self.is_up and echoed_session == self.session
         self.is_up |= is_new
         # Answering at once keeps start-up from waiting out an interval.
-        if not (hello.two_way and self.is_up):
+        is_steady = hello.two_way and self.is_up
+        if not is_steady:
             self._send()
         if is_new:
             self._on_up()
-        return None
+        return is_steady
+
+    def keep_alive(self) -> None:
+        self._dies_at = self._context.now + self._patience_s
+        self._dead_timer.set(self._dies_at)
 
     def admits(self, session: int, echoed_session: int) -> bool:
         """Whether another kind of packet belongs to this adjacency. One that does proves it two-way."""
@@ -96,6 +102,19 @@ class Adjacency:
             self.is_up = True
             self._on_up()
         return True
+
+    def _objection(self, session: int, hello: Hello) -> str | None:
+        if (hello.interval_s, hello.dead_s) != (self._timers.hello_s, self._timers.dead_s):
+            return "hello_mismatch"
+        if hello.sender == self._context.node or (self.is_up and hello.sender != self.peer):
+            return "wrong_sender"
+        return "stale_session" if session < self.peer_session or self._reading is None else None
+
+    def _expire(self) -> None:
+        if self._context.now < (dies_at := self._dies_at + self._context.grace_s):
+            self._dead_timer.set(dies_at)
+        else:
+            self._reset("dead-interval")
 
     def _reset(self, reason: str) -> None:
         self._dead_timer.stop()
@@ -107,18 +126,14 @@ class Adjacency:
         if self._reading is None:
             return
         context, timers = self._context, self._timers
-        hello = Hello(
-            context.node,
-            self.is_up,
-            timers.hello_s,
-            timers.dead_s,
-            self._reading,
-            context.settings.place.areas,
-        )
         echo = self.peer_session if self._hears_peer else 0
-        context.datagrams.append((self.port, encode(self.session, echo, 0, 0, hello)))
+        if (news := (self.session, echo, self.is_up, self._reading)) != self._encoded_news:
+            areas = context.settings.place.areas
+            hello = Hello(context.node, self.is_up, timers.hello_s, timers.dead_s, self._reading, areas)
+            self._encoded_news, self._datagram = news, encode(self.session, echo, 0, 0, hello)
+        context.datagrams.append((self.port, self._datagram))
         due_at = next_tick(context.now, context.hello_phase_s, timers.hello_s)
         if not self.is_up and self._retry_s < timers.hello_s:
-            due_at = min(due_at, context.now + self._retry_s)
+            due_at = min(due_at, context.now + self._retry_s + context.grace_s)
             self._retry_s *= 2
         self._hello_timer.set(due_at)

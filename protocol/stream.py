@@ -124,6 +124,7 @@ class Stream:
         oldest = self._in_flight[0]
         # An oldest packet that the neighbour holds means that its word of the gap closing was lost.
         due_at = 0.0 if oldest.resend_at == inf else min(packet.resend_at for packet in self._in_flight)
+        due_at += self._context.grace_s
         if due_at <= self._context.now:
             self._is_probing = True
             self._repeat(oldest)
@@ -134,7 +135,7 @@ class Stream:
         """The neighbour has answered, so what it still lacks after its time is lost."""
         self._is_probing = False
         for packet in self._in_flight:
-            if packet.resend_at <= self._context.now:
+            if packet.resend_at + self._context.grace_s <= self._context.now:
                 self._repeat(packet)
             self._resend_timer.no_later_than(packet.resend_at)
 

@@ -42,14 +42,15 @@ class Merger:
         self._pump = asyncio.create_task(self._run())
 
     def add(self, events: list[Event]) -> None:
-        if not self._held or self._urgent_waiters:
-            self._stirred.set()
+        was_empty = not self._held
         self._held += events
         for event in events:
             if event["event"] == "flood":
                 (self._busy.add if event["busy"] else self._busy.discard)(event["node"])
             if event["event"] in ("flood", "step"):
                 self._heard_at = time.monotonic()
+        if (was_empty or self._urgent_waiters) and not self._busy:
+            self._stirred.set()
 
     def forget(self, node: int) -> None:
         self._busy.discard(node)
