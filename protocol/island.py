@@ -26,9 +26,56 @@ class Island(NamedTuple):
     costs: dict[int, list[Cost]]
 
 
-def find_island(graph: Graph, source: int, budget: Budget) -> Island | UnlimitedIsland:
+class HopIsland:
+    """The island under a limit on hops alone. Most of its links can only end a path, and those come and go cheaply."""
+
+    def __init__(self, graph: Graph, source: int, hops: int) -> None:
+        self.links, self.costs = _single_limit_island(graph, source, hops)
+        self._hops = hops
+        # The nodes at each distance short of the limit.
+        self._rings: dict[int, list[int]] = defaultdict(list)
+        self._distance = {
+            node: int(totals[0][0]) for node, totals in self.costs.items() if totals[0][0] < hops
+        }
+        for node, distance in self._distance.items():
+            self._rings[distance].append(node)
+
+    def insert(self, near: int, far: int) -> list[Link] | None:
+        """The links that join the island with a new one of the graph. None if it must be built anew."""
+        if near not in self._distance:
+            return []
+        if self._distance[near] < self._hops - 1:
+            return None
+        passed = [near]
+        for distance in reversed(range(self._distance.get(far, self._hops), self._hops - 1)):
+            passed = [
+                node for node in self._rings[distance] if any((node, on) in self.links for on in passed)
+            ]
+        if passed == [far]:
+            return []
+        self.links.add((near, far))
+        self.costs.setdefault(far, [(float(self._hops),)])
+        return [(near, far)]
+
+    def remove(self, near: int, far: int) -> bool:
+        """Drop a link that has left the graph. False if the island must be built anew."""
+        if near not in self._distance:
+            return True
+        if self._distance[near] < self._hops - 1:
+            return False
+        self.links.discard((near, far))
+        if far not in self._distance and not any(
+            (node, far) in self.links for node in self._rings[self._hops - 1]
+        ):
+            del self.costs[far]
+        return True
+
+
+def find_island(graph: Graph, source: int, budget: Budget) -> Island | HopIsland | UnlimitedIsland:
     if not budget.limits:
         return UnlimitedIsland(graph, source)
+    if len(budget.limits) == 1 and budget.reach.hops:
+        return HopIsland(graph, source, budget.reach.hops)
     if len(budget.limits) == 1:
         return _single_limit_island(graph, source, budget.limits[0])
     labels = _search(graph, [(budget.zero, (source,))], budget)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from protocol.context import Context
 from protocol.dominators import UnlimitedIsland
-from protocol.island import Link, find_island
+from protocol.island import HopIsland, Link, find_island
 from protocol.measurement import Measurement
 from protocol.messages import Entry
 from protocol.reach import Cost, budgets
@@ -31,7 +31,8 @@ class View:
         # What the latest refresh did to it.
         self.added: Collection[Link] = ()
         self.removed: Collection[Link] = ()
-        # The links that have entered or left an unlimited island since.
+        self.changed_only_last_hops = False
+        # The links that have entered or left it since, while it has needed no rebuilding.
         self._moved: list[Link] = []
         self._remeasured: list[Link] = []
         # A hierarchy's router publishes the island itself, so there is none to keep growing.
@@ -71,13 +72,14 @@ class View:
         onward = self.graph.setdefault(owner, {})
         if onward.get(entry.far_end) != cost:
             onward[entry.far_end] = cost
-            if island := self._updatable_island():
-                self._moved += island.insert(*link)
+            if (island := self._updatable_island()) and (joined := island.insert(*link)) is not None:
+                self._moved += joined
             else:
                 self._mark_stale(owner)
 
     def refresh(self) -> None:
         """Bring the islands up to date with what was installed."""
+        self.changed_only_last_hops = isinstance(self._updatable_island(), HopIsland)
         if not self._is_stale:
             moved, inside = dict.fromkeys(self._moved), next(iter(self.islands.values())).links
             return self._change(
@@ -98,9 +100,9 @@ class View:
         """Make these links the node's island."""
         self._change(links.difference(self.island), self.island.keys() - links)
 
-    def _updatable_island(self) -> UnlimitedIsland | None:
+    def _updatable_island(self) -> HopIsland | UnlimitedIsland | None:
         island = self.islands.get(None)
-        return island if isinstance(island, UnlimitedIsland) and not self._is_stale else None
+        return island if isinstance(island, (HopIsland, UnlimitedIsland)) and not self._is_stale else None
 
     def _mark_stale(self, owner: int) -> None:
         for island in self.islands.values():

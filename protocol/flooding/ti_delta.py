@@ -41,8 +41,9 @@ def entries_of(view: View, owners: Iterable[int], neighbor: Neighbor) -> Iterato
 class TiDelta(Scheme):
     def spread(self, batch: Batch) -> None:
         entries = batch.topology + batch.availability
+        may_rescope = batch.topology and not self.view.changed_only_last_hops
         for neighbor in self.neighbors.values():
-            if batch.topology:
+            if may_rescope:
                 self.review(neighbor)
             neighbor.offer(
                 [

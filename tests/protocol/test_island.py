@@ -94,6 +94,30 @@ def test_a_link_leaves_an_unlimited_island_alone_unless_a_node_gains_a_dominator
     assert set(outcomes) == {True, False}
 
 
+@pytest.mark.parametrize("hops", [1, 2, 3, 4])
+def test_a_hop_island_is_right_as_links_come_and_go(hops):
+    budget, random, rebuilt = Budget(Reach(hops=hops)), Random(hops), []
+    for _ in range(200):
+        graph = random_graph(random, budget)
+        island = find_island(graph, 0, budget)
+        for near, far in random.choices(links_of(graph), k=12) if graph else ():
+            before = set(island.links)
+            if graph[near].pop(far, None):
+                joined = [] if island.remove(near, far) else None
+            else:
+                graph[near][far] = (1.0,)
+                joined = island.insert(near, far)
+            rebuilt.append(joined is None)
+            if joined is None:
+                island = find_island(graph, 0, budget)
+                continue
+            assert island.links == enumerate_island(links_of(graph), 0, fits(graph, budget))
+            assert set(joined) == island.links - before
+            distances = nx.single_source_shortest_path_length(nx.DiGraph([(0, 0), *links_of(graph)]), 0, hops)
+            assert island.costs == {node: [(distance,)] for node, distance in distances.items()}
+    assert False in rebuilt
+
+
 def test_a_link_back_along_a_line_is_in_no_island():
     assert find_island(letters("ab", "bc"), ord("a"), Budget(Reach(hops=9))).links == links("ab bc")
 
