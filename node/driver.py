@@ -6,6 +6,7 @@ a stream of msgpack arrays, each a verb and its arguments.
 
 import asyncio
 import os
+import select
 import selectors
 import socket
 import time
@@ -45,22 +46,30 @@ class Wire:
         self.socket.setblocking(False)
         self.socket.bind((host, 0))
         self.is_connected = False
+        poller = select.poll()
+        poller.register(self.socket, select.POLLIN)
+        self._poll = poller.poll
 
     def waiting(self) -> list[bytes]:
         """Take the datagrams that have already arrived. An oversized one is cut, but still too long."""
         datagrams: list[bytes] = []
-        with suppress(OSError):
-            while len(datagrams) < MAX_WAITING_INPUTS:
+        # Asking first is far cheaper than the exception of an empty socket.
+        while self._poll(0) and len(datagrams) < MAX_WAITING_INPUTS:
+            try:
                 datagrams.append(self.socket.recv(MAX_DATAGRAM_BYTES + 1))
+            except OSError:
+                break
         return datagrams
 
     def send(self, datagram: bytes) -> bool:
         # Straight to the socket: queueing for a sender task would add to every link's delay.
         # A refusal reports on an earlier datagram, sent to a node that has died, so this one is tried again.
         for _ in range(2):
-            with suppress(OSError):
+            try:
                 self.socket.send(datagram)
-                return True
+            except OSError:
+                continue
+            return True
         return False
 
 

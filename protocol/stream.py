@@ -111,6 +111,8 @@ class Stream:
         self.acknowledged = acknowledged
         while self.backlog and len(self._in_flight) < WINDOW:
             self.send(self.backlog.popleft())
+        if not self._in_flight:
+            self._resend_timer.stop()
 
     def _acknowledge(self) -> None:
         ack = self._ack_kind(tuple(self._early))
@@ -119,8 +121,6 @@ class Stream:
 
     def _probe(self) -> None:
         """A time-out repeats only the oldest packet: the neighbour may just be busy, and more would bury it."""
-        if not self._in_flight:
-            return
         oldest = self._in_flight[0]
         # An oldest packet that the neighbour holds means that its word of the gap closing was lost.
         due_at = 0.0 if oldest.resend_at == inf else min(packet.resend_at for packet in self._in_flight)

@@ -205,6 +205,8 @@ class Flooding:
 
     def _expect_quiet(self) -> None:
         """Put repairs off until the scheme's own flooding has had time to cross a link and come back."""
+        if not self._scheme.has_repairs:
+            return
         timers = self._timers
         crossing_s = max((peer.adjacency.round_trip_s for peer in self.neighbors.values()), default=0)
         quiet_s = 2 * (timers.flood_s + timers.parse_s) + crossing_s + timers.retransmit_s

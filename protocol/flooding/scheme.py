@@ -53,6 +53,8 @@ class Batch(NamedTuple):
 
 
 class Scheme(ABC):
+    has_repairs = False
+
     def __init__(self, context: Context, view: View, neighbors: dict[int, Neighbor]) -> None:
         self.context = context
         self.view = view
@@ -67,5 +69,5 @@ class Scheme(ABC):
         """Mark what a neighbour is owed that is new, or whose reach has changed."""
 
     def repairs(self, neighbor: Neighbor) -> list[Entry]:
-        """What the neighbour should be sent once things have gone quiet."""
+        """What the neighbour should be sent once things have gone quiet, if the scheme `has_repairs`."""
         return []

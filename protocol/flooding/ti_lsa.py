@@ -15,6 +15,8 @@ from protocol.messages import Change, Entry
 
 
 class TiLsa(Scheme):
+    has_repairs = True
+
     def spread(self, batch: Batch) -> None:
         view = self.view
         improved: set[Link] = set(view.added) if batch.topology else set()
