@@ -10,7 +10,7 @@ Neighbors = Mapping[str, Sequence[str]]
 
 # Many partitions are drawn and the best is kept: as many as this much work allows, in nodes visited.
 _EFFORT = 4000
-_LEAST_DRAWS = 3
+_LEAST_DRAWS, _MOST_DRAWS = 3, 100
 
 
 def pieces(nodes: Iterable[str], neighbors: Neighbors) -> list[list[str]]:
@@ -46,8 +46,8 @@ def partition(nodes: Sequence[str], neighbors: Neighbors, count: int, random: Ra
             sizes[area] += 1
         return borders + max(sizes) - min(sizes)
 
-    draws = (_grow(nodes, neighbors, count, random) for _ in range(max(_LEAST_DRAWS, _EFFORT // len(nodes))))
-    best = min(draws, key=badness)
+    draws = min(max(_LEAST_DRAWS, _EFFORT // len(nodes)), _MOST_DRAWS)
+    best = min((_grow(nodes, neighbors, count, random) for _ in range(draws)), key=badness)
     return [[node for node in nodes if best[node] == area] for area in range(count)]
 
 
