@@ -43,7 +43,7 @@ def _pools(node: Controller) -> Rows:
     for number, interface in node.interfaces.items():
         pools = interface.pools
         flagged = sum(mask for at, mask in pools.stamps if now - at < settings.signaling.expiry_s)
-        for choices in pools.intents.values():
+        for choices in pools.intents.choices.values():
             flagged |= sum(1 << wavelength for wavelength in choices)
         used = [
             {"wavelength": wavelength, "fiber": fiber, "thz": _thz(node, wavelength)}

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from protocol.signaling.intents import Intents
+
 CENTRE_MHZ = 193_100_000
 
 Channel = tuple[int, int]
@@ -22,7 +24,7 @@ class LinkPools:
         self.free_channels = wavelengths * fibers
         self.available = (1 << wavelengths) - 1
         self.stamps: list[tuple[float, int]] = []
-        self.intents: dict[int, list[int]] = {}
+        self.intents = Intents()
 
     def take(self, wavelength: int) -> int:
         """Use the wavelength on the lowest fibre that has it free."""

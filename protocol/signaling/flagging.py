@@ -7,6 +7,7 @@ from math import ceil
 
 from protocol.messages import MAX_PRIORITIES
 from protocol.settings import Settings
+from protocol.signaling.intents import PENALTIES
 from protocol.signaling.labels import Offer, best
 from protocol.signaling.switch import Pools
 
@@ -85,28 +86,24 @@ class ReservationFlagging(FullFlagging):
 class IntentFlagging(Flagging):
     """A Path flags only its two best wavelengths, until it is answered, and penalties add up by hop."""
 
-    # The second choice weighs 0.4 of the first.
-    PENALTIES = (5, 2)
-
     def forward(
         self, offer: Offer, pools: Pools, now: float, round_trip_s: float, lightpath: int, preference: int
     ) -> Offer:
         available = pools.available
         offer = {rank: kept for rank, mask in offer.items() if (kept := mask & available)}
-        for choices in pools.intents.values():
-            for wavelength, penalty in zip(choices, self.PENALTIES, strict=False):
-                bit = 1 << wavelength
-                for rank, mask in offer.items():
-                    if mask & bit:
-                        if mask == bit:
-                            del offer[rank]
-                        else:
-                            offer[rank] = mask ^ bit
-                        worse = min(rank + penalty, MAX_PRIORITIES)
-                        offer[worse] = offer.get(worse, 0) | bit
-                        break
+        for wavelength, penalty in pools.intents.penalties.items():
+            bit = 1 << wavelength
+            for rank, mask in offer.items():
+                if mask & bit:
+                    if mask == bit:
+                        del offer[rank]
+                    else:
+                        offer[rank] = mask ^ bit
+                    worse = min(rank + penalty, MAX_PRIORITIES)
+                    offer[worse] = offer.get(worse, 0) | bit
+                    break
         if offer:
-            pools.intents[lightpath] = best(offer, preference, self.wavelengths, 2)
+            pools.intents.declare(lightpath, best(offer, preference, self.wavelengths, len(PENALTIES)))
         return offer
 
 

@@ -226,7 +226,7 @@ class Hops:
         ):
             return context.drop("senseless_signal")
         pools = peer.pools
-        pools.intents.pop(lightpath, None)
+        pools.intents.withdraw(lightpath)
         if not pools.available >> label & 1:
             if not (self._settings.converts and pools.available):
                 peer.stream.send(ResvErr(lightpath, Problem.BACKWARD, label))
@@ -287,7 +287,7 @@ class Hops:
             if state.downstream:
                 self._log_channel("free", state, state.downstream)
         elif state.downstream:
-            state.downstream.pools.intents.pop(state.lightpath, None)
+            state.downstream.pools.intents.withdraw(state.lightpath)
 
     def _log_channel(self, event: str, state: HopState, peer: Peer) -> None:
         context = self._context

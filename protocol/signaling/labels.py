@@ -27,7 +27,9 @@ def members(mask: int) -> list[int]:
 def to_wire(offer: Offer) -> tuple[bytes, tuple[FlaggedSet, ...]]:
     flagged = []
     for rank, mask in offer.items():
-        if rank:
+        if rank and not mask & (mask - 1):
+            flagged.append(FlaggedSet(LIST, rank - 1, (mask.bit_length() - 1,)))
+        elif rank:
             wavelengths = members(mask)
             first, last = wavelengths[0], wavelengths[-1]
             if 1 < last - first == len(wavelengths) - 1:

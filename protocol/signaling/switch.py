@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+from protocol.signaling.intents import Intents
+
 
 class Pools(Protocol):
     """The wavelengths of one outgoing link."""
@@ -10,8 +12,7 @@ class Pools(Protocol):
     available: int
     # The Flagged Pool of the paper's schemes: disjoint masks, each with its timestamp.
     stamps: list[tuple[float, int]]
-    # The Flagged Pool of `intent`: the wavelengths that each unanswered Path likes best.
-    intents: dict[int, list[int]]
+    intents: Intents
 
 
 class Switch(Protocol):

@@ -76,7 +76,7 @@ def test_intent_flags_only_the_best_two_and_penalties_add():
     forward, pools = scheme("intent"), LinkPools(4, 1)
     assert forward({0: 0b1111}, pools, 0, lightpath=1) == {0: 0b1111}
     assert forward({0: 0b1110, 1: 0b0001}, pools, 0, lightpath=2) == {0: 0b1100, 2: 0b0010, 6: 0b0001}
-    assert pools.intents == {1: [0, 1], 2: [2, 3]}
+    assert pools.intents.choices == {1: [0, 1], 2: [2, 3]}
 
 
 def test_every_wavelength_is_as_likely_to_be_preferred():
@@ -169,3 +169,14 @@ def test_refreshed_state_lives_and_unrefreshed_state_times_out():
     assert len(bench.run(3.7).nodes["d"].hops.states) == 1
     bench.run(3.1)
     assert not any(bench.nodes[name].switch.cross_connects for name in "bcd")
+
+
+def test_an_answered_path_takes_its_own_penalties_away_and_no_others():
+    forward, pools = scheme("intent"), LinkPools(4, 1)
+    for lightpath in (1, 2):
+        forward({0: 0b0011}, pools, 0, lightpath=lightpath)
+    assert pools.intents.penalties == {0: 5 + 2, 1: 2 + 5}
+    pools.intents.withdraw(1)
+    assert pools.intents.penalties == {0: 2, 1: 5}
+    pools.intents.withdraw(2)
+    assert pools.intents.penalties == {}
