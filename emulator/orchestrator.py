@@ -24,6 +24,9 @@ from protocol.context import Event
 
 # How often a live lab writes its counters down, so that a folder is of use while it runs.
 _COUNTERS_EVERY_S = 2.0
+# In real time, traffic waits while this many requests are unanswered. It then runs late, which the report warns of.
+MOST_UNANSWERED = 5000
+_HOLD_BACK_S = 0.01
 
 
 class Orchestrator:
@@ -45,7 +48,7 @@ class Orchestrator:
         # A node that is being added has a process before the world has its name.
         self._newcomer = ""
         self._step_numbers = count(1)
-        self._request_numbers = count(1)
+        self._requests = 0
         self._named_requests: dict[str, tuple[str, int]] = {}
         self._arrivals: Iterator[Arrival] = iter(())
         self.offered = 0
@@ -221,7 +224,7 @@ class Orchestrator:
         self, source: str, target: str, rate: str | None, holding_s: float | None, extra: Event
     ) -> int:
         world, runtime = self.world, self.runtime
-        number = next(self._request_numbers)
+        number = self._requests = self._requests + 1
         event = {
             "t": runtime.now,
             "event": "request",
@@ -245,6 +248,12 @@ class Orchestrator:
             return
 
         def arrive() -> None:
+            if (
+                not self.runtime.is_virtual
+                and self._requests - self.replay.ledger.answered >= MOST_UNANSWERED
+            ):
+                self.runtime.call_at(self.runtime.now + _HOLD_BACK_S, arrive)
+                return
             extra: Event = {"holding_s": arrival.holding_s}
             if arrival.is_warmup:
                 extra["warmup"] = True

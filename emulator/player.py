@@ -99,8 +99,11 @@ class Player:
         if lab.scenario.traffic:
             await self._runtime.wait(inf, lambda: not lab.is_offering, is_urgent=False)
             await self._runtime.sync()
-            until_s = self._runtime.now + lab.longest_holding_s + self.default_timeout_s()
-            await self._runtime.wait(until_s, lambda: not ledger.live_traffic, is_urgent=False)
+            # A network that is still working off a queue has leaked nothing yet.
+            patience_s, left = lab.longest_holding_s + self.default_timeout_s(), inf
+            while 0 < ledger.live_traffic < left:
+                left, until_s = ledger.live_traffic, self._runtime.now + patience_s
+                await self._runtime.wait(until_s, lambda: not ledger.live_traffic, is_urgent=False)
         if await self.settle("the end of the run"):
             await self._within(self.default_timeout_s(), lambda: self._is_settled() and not ledger.orphans())
             lab.log("audit")

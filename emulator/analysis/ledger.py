@@ -51,6 +51,8 @@ class Ledger:
         self._limits = limits_by_rate(world.scenario)
         self._default_rate = next(iter(self._limits))
         self.occupancy = Occupancy(world, self._complain)
+        # Requests that have been established or blocked, whether counted or not.
+        self.answered = 0
         self.live: dict[int, Request] = {}
         self.live_scripted: dict[int, Request] = {}
         self.scripted: list[Request] = []
@@ -98,12 +100,14 @@ class Ledger:
                 self._counts["restored"] += 1
                 self._restoration_times.add(request.restoration_s)
         else:
+            self.answered += 1
             request.setup_s = event["setup_s"]
             if request.position is not None:
                 self._counts["established"] += 1
                 self._blocking.add(request.position, False)
                 self._setup_times.add(event["setup_s"])
-                self._offered.update(pairwise(event["route"]))
+                for link in pairwise(event["route"]):
+                    self._offered[link] += 1
                 self._counts["regenerations"] += len(self._world.regenerators(event["route"]))
         request.state = "up"
         # Until the network has converged, an ingress cannot be blamed for what it has not yet heard.
@@ -244,6 +248,7 @@ class Ledger:
     def _fail(self, request: Request, event: Event) -> None:
         request.failure = event
         is_blocked = request.state == "connecting"
+        self.answered += is_blocked
         self._end(request, "blocked" if is_blocked else "lost")
         if request.position is None:
             return

@@ -1,6 +1,7 @@
 """Measures each row several times, and prints the medians. Run it on a machine that is doing nothing else."""
 
 import argparse
+import signal
 import sys
 from pathlib import Path
 from statistics import median
@@ -18,12 +19,14 @@ def main() -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument(
-        "rows", nargs="*", metavar="ROW", help="by default all but memory and soak, which are slow"
+        "rows", nargs="*", metavar="ROW", help="by default all but memory, soak and overload, which are slow"
     )
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     if unknown := set(options.rows) - rows.keys():
         parser.error(f"unknown row {min(unknown)}. Choose from: {', '.join(rows)}")
+    # Leaving by an exception stops the lab that is being measured.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     compile_sources(Path(__file__).parents[2])
     status = 0
     for row in map(rows.__getitem__, options.rows) if options.rows else USUAL:

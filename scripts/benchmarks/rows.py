@@ -160,20 +160,31 @@ def memory() -> Figures:
     return {"short_mb": short, "long_mb": long, "long_over_short": long / short}
 
 
-def soak() -> Figures:
-    """Memory over 15 minutes of processes, with a link flapping four times a second under traffic."""
-    flap = ["link-down Ithaca Pittsburgh", "wait 125ms", "link-up Ithaca Pittsburgh", "wait 125ms"]
-    traffic = {"erlangs_per_node": 8, "holding": "1s", "requests": 112 * 900}
-    with skerry(TRAFFIC | THREE_HOPS | {"script": flap * 3600, "traffic": traffic}) as command:
+def _memory_by_minute(script: list[str], traffic: dict[str, Any], minutes: Iterable[int]) -> Figures:
+    with skerry(TRAFFIC | THREE_HOPS | {"script": script, "traffic": traffic}) as command:
         command.seconds_to_converge()
+        began_at = time.monotonic()
         figures = {}
-        for minute, pause_s in ((2, 120), (8, 360), (15, 400)):
-            time.sleep(pause_s)
+        for minute in minutes:
+            time.sleep(began_at + 60 * minute - time.monotonic())
             figures[f"node_pss_mb_minute_{minute}"] = command.pss_mb_per_node(14)
             figures[f"orchestrator_rss_mb_minute_{minute}"] = command.process.memory_info().rss / 2**20
-        command.finish()
-    return figures
+        command.process.terminate()
+        command.process.wait()
+        return figures | {"adjacencies_lost": command.count("link-down")}
+
+
+def soak() -> Figures:
+    """Memory over 15 minutes of processes, with a link flapping four times a second under 112 requests a second."""
+    flap = ["link-down Ithaca Pittsburgh", "wait 125ms", "link-up Ithaca Pittsburgh", "wait 125ms"]
+    traffic = {"erlangs_per_node": 8, "holding": "1s", "requests": 10**6}
+    return _memory_by_minute(flap * 3600, traffic, (1, 3, 6, 9, 12, 15))
+
+
+def overload() -> Figures:
+    """Memory over three minutes of processes that are offered 11,200 requests a second, far more than they can take."""
+    return _memory_by_minute([], {"erlangs_per_node": 8, "holding": "10ms", "requests": 10**8}, (1, 2, 3))
 
 
 USUAL = (nsfnet, frr, p500, p1500, world, requests)
-SLOW = (memory, soak)
+SLOW = (memory, soak, overload)

@@ -245,3 +245,14 @@ def test_checker_catches_a_path_out_of_reach(monkeypatch):
 def test_checker_catches_a_channel_that_is_never_freed(monkeypatch):
     monkeypatch.setattr(Hops, "_on_path_tear", lambda hops, peer, tear: None)
     assert violations("connect a c as=x", "release x") == {"channel still held after release"}
+
+
+def test_a_queue_that_takes_long_to_work_off_is_no_leak():
+    traffic = {"erlangs_per_node": 1000, "holding": "1ms", "requests": 1500}
+    report = virtual(
+        "line:2",
+        traffic=traffic,
+        channel={"processing": "50ms"},
+        timers={"hello": "1s", "dead_hellos": 25, "retransmit": "5s"},
+    )
+    assert (report["passed"], report["lightpaths"]["pending"]) == (True, 0)
