@@ -33,6 +33,11 @@ class Namer:
     def event(self, event: Event) -> Event:
         """Rewrites a node's event in place. One about a port gains the link that is plugged in there."""
         node = event["node"] = self._names[event["node"]]
+        if "fiber" in event:
+            # Most of a run's events are `reserve` and `free`.
+            event["link"] = [node, self._name(event["link"][1])]
+            event["lightpath"] = lightpath_id(event["lightpath"])
+            return event
         self.row(event)
         if "port" in event:
             event["link"] = [node, self._world.ports[node][event["port"]].far_end(node)]

@@ -1,6 +1,7 @@
 """One optical node, with no I/O: inputs come with the time, and outputs are collected with `advance`."""
 
 from base64 import b64encode
+from math import inf
 from random import Random
 
 from node.config import Connect, NodeConfig, Order, PortState, Release, SetWeight
@@ -47,11 +48,11 @@ class Controller:
             self._plug_in(state)
 
     def receive(self, port: int, datagram: bytes, now: float) -> None:
-        if self.take_keepalive(port, datagram, now):
+        interface = self.interfaces[port]
+        if datagram == interface.keepalive and self.take_keepalive(port, datagram, now):
             return None
         context = self.context
         context.now = now
-        interface = self.interfaces[port]
         if not interface.port.state.carries:
             return context.drop("cut")
         try:
@@ -118,7 +119,8 @@ class Controller:
 
     @property
     def deadline(self) -> float:
-        return self.context.deadline
+        agenda = self.context.agenda
+        return agenda[0][0] if agenda else inf
 
     def counters(self) -> dict[str, float]:
         """Totals since the node started, but for `max_bytes` and the present size of the `database`."""

@@ -60,17 +60,13 @@ class Context:
         """
         return self._grace_s if self.now < self._grace_ends_at else 0.0
 
-    @property
-    def deadline(self) -> float:
-        return self.agenda[0][0] if self.agenda else inf
-
     def next_real_deadline(self) -> float:
-        """Like `deadline`, but past the timers that were stopped or postponed. For when a waking is dear."""
+        """Clear the agenda's head of timers that were stopped or postponed. For when a waking is dear."""
         agenda = self.agenda
         while agenda and agenda[0][0] != agenda[0][2].due_at:
             queued_at, _, timer = heappop(agenda)
             timer.surface(queued_at)
-        return self.deadline
+        return agenda[0][0] if agenda else inf
 
     def run_timers(self) -> None:
         agenda = self.agenda

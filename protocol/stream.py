@@ -99,7 +99,11 @@ class Stream:
                 self._deliver(self._early.pop(self._received))
         elif sequence > self._received:
             self._early[sequence] = message
-        return self._ack_timer.no_later_than(self._context.now + (0 if is_urgent else ACK_DELAY_S))
+        if is_urgent:
+            self._ack_timer.no_later_than(self._context.now)
+        elif self._ack_timer.due_at == inf:
+            self._ack_timer.set(self._context.now + ACK_DELAY_S)
+        return None
 
     def close(self) -> None:
         self._ack_timer.stop()
@@ -112,7 +116,7 @@ class Stream:
         while self.backlog and len(self._in_flight) < WINDOW:
             self.send(self.backlog.popleft())
         if not self._in_flight:
-            self._resend_timer.stop()
+            self._resend_timer.due_at = inf
 
     def _acknowledge(self) -> None:
         ack = self._ack_kind(tuple(self._early))

@@ -49,6 +49,45 @@ def test_the_end_that_still_hears_follows_the_end_that_does_not():
     assert bench.island("b") == set()
 
 
+@pytest.mark.parametrize(("late_s", "extra_s"), [(0.5, 2), (3600, 12)])
+def test_a_node_that_is_itself_late_bears_with_a_silent_neighbour_but_not_for_ever(late_s, extra_s):
+    def gives_up_at(late_s):
+        bench = Bench(PAIR).run(5)
+        bench.passes = lambda *_: False
+        bench.run(2)
+        context = bench.nodes["a"].context
+        context.now = bench.now
+        context.note_lateness(late_s)
+        return bench.run(30).logged("a", "link-down")[0]["t"]
+
+    assert gives_up_at(late_s) == pytest.approx(gives_up_at(0) + extra_s)
+
+
+def test_lateness_long_past_delays_no_detection():
+    bench = Bench(PAIR).run(1)
+    bench.nodes["a"].context.note_lateness(0.5)
+    bench.run(9)
+    bench.passes = lambda *_: False
+    assert 12 < bench.run(30).logged("a", "link-down")[0]["t"] < 13.01
+
+
+@pytest.mark.parametrize(("late_s", "repeats"), [(0, True), (0.5, False)])
+def test_a_node_that_is_itself_late_waits_longer_for_acknowledgements(late_s, repeats):
+    bench = Bench(LINE)
+    bench.nodes["b"].context.note_lateness(late_s)
+    bench.passes = lambda sender, receiver, message: receiver != "b" or type(message) is Hello
+    assert bool(bench.run(1).nodes["b"].counters().get("retransmitted_entries")) == repeats
+
+
+def test_the_hello_that_kept_an_adjacency_alive_does_not_outlive_it():
+    bench = Bench(PAIR).run(5)
+    hello = [datagram for sender, _, message, datagram in bench.sent if sender == "b"][-1]
+    assert bench.nodes["a"].take_keepalive(0, hello, bench.now)
+    bench.passes = lambda *_: False
+    bench.run(5)
+    assert not bench.nodes["a"].take_keepalive(0, hello, bench.now)
+
+
 def test_a_restart_within_the_dead_interval_is_noticed_and_the_database_sent_again():
     bench = Bench(LINE).run(1)
     bench.boot("a")
