@@ -55,7 +55,7 @@ class Health:
         ]
         if late := self._late:
             found.append(
-                f"Timings are suspect: the host was too busy to keep timers. {self._late_count:,} fired over "
+                f"Timings are suspect: the host was too busy to keep timers. At least {self._late_count:,} fired over "
                 f"{SUSPECT_LATE_S * 1000:.0f} ms late, the worst by {late['late_s'] * 1000:,.0f} ms at "
                 f"{late['t']:.3f} s ({late.get('node', 'the traffic source')}). Use fewer nodes, less traffic "
                 "or --runtime virtual."

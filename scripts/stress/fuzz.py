@@ -42,7 +42,8 @@ def node(folder: Path, data: bytes) -> None:
     def choose(choices: Sequence[T]) -> T:
         return choices[provider.ConsumeIntInRange(0, len(choices) - 1)]
 
-    bench = pester(choose, min(40, 1 + len(data) // 20))
+    # A round takes about 40 choices, of a byte each.
+    bench = pester(choose, 1 + len(data) // 40)
     assert all(len(sent) <= MAX_DATAGRAM_BYTES for *_, sent in bench.sent)
 
 
@@ -71,7 +72,7 @@ def first_inputs(target: str) -> list[bytes]:
         return [form.replace("LENGTH", "5").encode() for line in lines for form in line.split(", or ")]
     if target == "topology":
         return [bytes([position]) + sample.read_bytes() for position, sample in enumerate(SAMPLES)]
-    return [random.randbytes(800) for _ in range(20)]
+    return [random.randbytes(3000) for _ in range(20)]
 
 
 TARGETS: dict[str, Callable[[Path, bytes], None]] = {
