@@ -22,8 +22,8 @@ _ALLOCATIONS_PER_COLLECTION = 5000
 
 def serve(address: tuple[str, int], secret: str, only_node: int | None = None) -> None:
     """Serve until the orchestrator hangs up, for one node or else for any. No child outlives this call."""
+    address = socket.gethostbyname(address[0]), address[1]
     line = dial(address, "launcher", secret, only_node)
-    address = line.getpeername()
     wakeup, waker = socket.socketpair()
     waker.setblocking(False)
     signal.set_wakeup_fd(waker.fileno(), warn_on_full_buffer=False)
