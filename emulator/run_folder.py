@@ -74,8 +74,15 @@ class RunWriter:
             # Exclusive, so that of two labs given one folder only the first goes on.
             self._events = (folder / EVENTS).open("x", encoding="utf-8", newline="\n")
             draft = folder / f"{HEADER}.part"
-            draft.write_text(text, encoding="utf-8")
-            draft.rename(folder / HEADER)
+            try:
+                draft.write_text(text, encoding="utf-8")
+                draft.rename(folder / HEADER)
+            except OSError:
+                # The folder must not pass for one that holds a run.
+                self._events.close()
+                draft.unlink(missing_ok=True)
+                (folder / EVENTS).unlink()
+                raise
         self._error: OSError | None = None
         self._has_complained = False
 

@@ -1,7 +1,9 @@
 """The `skerry` command, and its exit statuses."""
 
+import errno
+import os
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -9,6 +11,13 @@ from emulator.cli import compose, lab, reproduce, run, sweep, topology, trace, v
 from emulator.cli.text import say
 from emulator.errors import InputError, SkerryError
 from emulator.run_folder import skerry_version
+
+# What a host can run out of at any moment.
+_CURES = {
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT, errno.EFBIG), "Free some space, or write elsewhere."),
+    **dict.fromkeys((errno.EMFILE, errno.ENFILE), "Raise the limit on open files (ulimit -n)."),
+    errno.ENOMEM: "Free some memory, or use a smaller network.",
+}
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -54,3 +63,16 @@ def main() -> None:
     except SkerryError as error:
         say(f"Error: {error}", err=True)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        _fail("Out of memory. Use a smaller network or a shorter reach. What was logged is readable.")
+    except OSError as error:
+        if error.errno not in _CURES:
+            raise
+        _fail(f"{error.filename or 'Cannot go on'}: {error.strerror}. {_CURES[error.errno]}")
+
+
+def _fail(message: str) -> NoReturn:
+    say(f"Error: {message}", err=True)
+    # Python would try once more to write what standard output still holds, and complain.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(1)

@@ -1,5 +1,6 @@
 """skerry run and skerry report."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,6 +34,11 @@ def run(
         if (folder / HEADER).exists():
             say(f"What was logged is in {folder}", err=True)
         raise
+    finally:
+        if out is None:
+            # It is empty only if the run never began.
+            with suppress(OSError):
+                folder.rmdir()
     print_report(result, as_json)
     say(f"Run folder: {folder}", err=as_json)
     raise typer.Exit(0 if result["passed"] else 1)

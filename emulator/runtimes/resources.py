@@ -33,14 +33,16 @@ def claim_descriptors(nodes: int, sockets_per_node: int) -> None:
         )
 
 
-def check_memory(scenario: Scenario, bytes_per_node: int) -> None:
+def check_memory(scenario: Scenario, bytes_per_node: int, is_one_process: bool = False) -> None:
     """Give less for a node than has ever been seen, so that a lab that could have run is never refused."""
     nodes = len(scenario.topology.nodes)
     for_nodes, for_entries = nodes * bytes_per_node, _unscoped_entries(scenario) * _LEAST_BYTES_PER_ENTRY
     needed, free = for_nodes + for_entries, free_memory_bytes()
+    if is_one_process and (allowed := resource.getrlimit(resource.RLIMIT_AS)[0]) >= 0:
+        free = min(free or allowed, allowed)
     if free is None or needed <= free:
         return
-    cure = "use a smaller network" + (" or --runtime virtual" if bytes_per_node > 2**20 else "")
+    cure = "use a smaller network" + ("" if is_one_process else " or --runtime virtual")
     if for_entries > for_nodes:
         cure = "limit the reach, as with reach.hops=3 under ti-delta: now every node holds every link"
     raise InputError(

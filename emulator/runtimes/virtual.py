@@ -58,7 +58,7 @@ class VirtualRuntime(Runtime):
         return self._now
 
     def check_room(self, scenario: Scenario) -> None:
-        check_memory(scenario, bytes_per_node=20_000)
+        check_memory(scenario, bytes_per_node=20_000, is_one_process=True)
 
     async def open(self) -> None:
         gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)

@@ -59,11 +59,12 @@ def test_free_memory_is_unknown_off_linux(tmp_path):
     ],
 )
 def test_too_little_memory_is_named_with_its_cure(arguments, cure, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(resources, "free_memory_bytes", lambda: 100 * MB)
-    text = skerry("run", *arguments, "--out", tmp_path / "run", status=2)
+    text = skerry("run", *arguments, status=2)
     assert "only 100 MB are free" in text
     assert cure in text
-    assert not (tmp_path / "run").exists()
+    assert list(tmp_path.glob("runs/*")) == []
 
 
 @pytest.mark.parametrize("keys", [{"topology": "line:40"}, {"topology": "line:200", "reach": {"hops": 1}}])

@@ -8,6 +8,7 @@ import socket
 import subprocess
 from contextlib import suppress
 from itertools import accumulate
+from pathlib import Path
 
 import psutil
 import pytest
@@ -241,6 +242,25 @@ def test_a_log_that_cannot_grow_ends_the_run_and_stays_readable(start, runtime):
     assert run.finish() == (1, None)
     assert "cannot write the log" in run.errors
     assert emulator.report(run.out)["lightpaths"]["established"] > 0
+
+
+def test_a_folder_with_no_room_for_the_header_can_be_used_again(start):
+    run = start(
+        "--runtime", "virtual", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+    )
+    assert run.finish() == (2, None)
+    assert list(run.out.iterdir()) == []
+
+
+def test_a_report_that_cannot_be_printed_is_a_clear_error(tmp_path):
+    with Path("/dev/full").open("w") as full:
+        command = [*SKERRY, "run", "line:2", "--runtime", "virtual", "--out", tmp_path]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1
+    assert done.stderr.splitlines() == [
+        "Error: Cannot go on: No space left on device. Free some space, or write elsewhere."
+    ]
+    assert emulator.report(tmp_path)["passed"]
 
 
 def test_exit_statuses(start):
