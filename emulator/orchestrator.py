@@ -5,6 +5,7 @@ import shlex
 import time
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -246,23 +247,20 @@ class Orchestrator:
             self.is_offering = False
             self._recorder.mark_traffic(self.runtime.counters())
             return
+        self.runtime.call_at(began_at + arrival.after_s, partial(self._arrive, arrival, began_at))
 
-        def arrive() -> None:
-            if (
-                not self.runtime.is_virtual
-                and self._requests - self.replay.ledger.answered >= MOST_UNANSWERED
-            ):
-                self.runtime.call_at(self.runtime.now + _HOLD_BACK_S, arrive)
-                return
-            extra: Event = {"holding_s": arrival.holding_s}
-            if arrival.is_warmup:
-                extra["warmup"] = True
-            elif self.scenario.traffic and self.offered == self.scenario.traffic.warmup:
-                self._recorder.mark_traffic(self.runtime.counters())
-            rate = self.scenario.traffic.rate if self.scenario.traffic else None
-            self._request(arrival.source, arrival.target, rate, arrival.holding_s, extra)
-            self.offered += 1
-            self.longest_holding_s = max(self.longest_holding_s, arrival.holding_s)
-            self._plan_arrival(began_at)
-
-        self.runtime.call_at(began_at + arrival.after_s, arrive)
+    def _arrive(self, arrival: Arrival, began_at: float) -> None:
+        runtime, traffic = self.runtime, self.scenario.traffic
+        assert traffic is not None, "only traffic has arrivals"
+        if not runtime.is_virtual and self._requests - self.replay.ledger.answered >= MOST_UNANSWERED:
+            runtime.call_at(runtime.now + _HOLD_BACK_S, partial(self._arrive, arrival, began_at))
+            return
+        extra: Event = {"holding_s": arrival.holding_s}
+        if arrival.is_warmup:
+            extra["warmup"] = True
+        elif self.offered == traffic.warmup:
+            self._recorder.mark_traffic(runtime.counters())
+        self._request(arrival.source, arrival.target, traffic.rate, arrival.holding_s, extra)
+        self.offered += 1
+        self.longest_holding_s = max(self.longest_holding_s, arrival.holding_s)
+        self._plan_arrival(began_at)

@@ -103,6 +103,11 @@ class Timer:
     def stop(self) -> None:
         self.due_at = inf
 
+    def retire(self) -> None:
+        """Stop for good, and let go of the owner, who is then freed without waiting for the collector."""
+        self.stop()
+        self._action = lambda: None
+
     def surface(self, queued_at: float) -> None:
         if queued_at != self._queued_at:
             return

@@ -106,8 +106,9 @@ class Stream:
         return None
 
     def close(self) -> None:
-        self._ack_timer.stop()
-        self._resend_timer.stop()
+        self._ack_timer.retire()
+        self._resend_timer.retire()
+        self._deliver = lambda message: None
 
     def _release(self, acknowledged: int) -> None:
         for _ in range(acknowledged - self.acknowledged):

@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import pytest
 
 from protocol.codec import decode, encode
@@ -86,6 +89,20 @@ def test_the_hello_that_kept_an_adjacency_alive_does_not_outlive_it():
     bench.passes = lambda *_: False
     bench.run(5)
     assert not bench.nodes["a"].take_keepalive(0, hello, bench.now)
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+def test_an_adjacency_that_drops_leaves_nothing_for_the_collector(protocol):
+    bench = Bench(LINE, routing={"protocol": protocol}).run(1)
+    node = bench.nodes["b"]
+    streams = [weakref.ref(part.stream) for part in (node.flooding.neighbors[0], node.hops.peers[0])]
+    bench.passes = lambda *_: False
+    gc.disable()
+    try:
+        bench.run(5)
+        assert [stream() for stream in streams] == [None, None]
+    finally:
+        gc.enable()
 
 
 def test_a_restart_within_the_dead_interval_is_noticed_and_the_database_sent_again():
