@@ -9,6 +9,8 @@ from protocol.settings import Settings
 SECRET_VARIABLE = "SKERRY_SECRET"
 # A timer that fires later than this is logged, since it shifts what the run measures.
 LATE_S = 0.01
+# What a line's reader starts with. msgpack's own megabyte would fill page by page, like a slow leak.
+LINE_BUFFER_BYTES = 4096
 
 
 class Channel(NamedTuple):

@@ -22,7 +22,7 @@ import asyncio_dgram
 import msgpack
 from pydantic import TypeAdapter
 
-from node.config import LATE_S, ORDERS, NodeConfig, Order
+from node.config import LATE_S, LINE_BUFFER_BYTES, ORDERS, NodeConfig, Order
 from node.controller import Controller
 from node.inspection import TOPICS
 from node.port import Port
@@ -78,7 +78,7 @@ class Driver:
         self._line = line
         self._loop = asyncio.get_running_loop()
         self._ended: asyncio.Future[None] = self._loop.create_future()
-        self._requests = msgpack.Unpacker(use_list=False)
+        self._requests = msgpack.Unpacker(use_list=False, read_size=LINE_BUFFER_BYTES)
         self._wires: dict[int, Wire] = {}
         self._tasks: set[asyncio.Task[None]] = set()
         self._controller: Controller | None = None
@@ -119,7 +119,7 @@ class Driver:
 
     def _tell(self, *message: object) -> None:
         try:
-            self._line.sendall(msgpack.Packer(buf_size=4096).pack(message))
+            self._line.sendall(msgpack.Packer(buf_size=LINE_BUFFER_BYTES).pack(message))
         except OSError:
             self._end(None)
 

@@ -8,6 +8,8 @@ from typing import Any, cast
 
 import msgpack
 
+from node.config import LINE_BUFFER_BYTES
+
 _GREETING_BYTES = 1024
 _GREETING_TIMEOUT_S = 60
 
@@ -22,7 +24,9 @@ class Line(asyncio.Protocol):
     def __init__(self, secret: str, on_call: Callable[["Line"], None]) -> None:
         self._secret = secret
         self._on_call = on_call
-        self._messages = msgpack.Unpacker(max_buffer_size=2**30, strict_map_key=False)
+        self._messages = msgpack.Unpacker(
+            read_size=LINE_BUFFER_BYTES, max_buffer_size=2**30, strict_map_key=False
+        )
         self._greeting = b""
         self._tickets = count()
         self._questions: dict[int, asyncio.Future[Any]] = {}
@@ -78,7 +82,7 @@ class Line(asyncio.Protocol):
 
     def _write(self, *message: object) -> None:
         if not self._transport.is_closing():
-            self._transport.write(msgpack.Packer(buf_size=4096).pack(message))
+            self._transport.write(msgpack.Packer(buf_size=LINE_BUFFER_BYTES).pack(message))
 
     def _greet(self, data: bytes) -> bytes:
         """Returns what follows the greeting."""

@@ -50,6 +50,11 @@ class Command:
             sum(child.memory_full_info().pss for child in self.process.children(recursive=True)) / nodes / MB
         )
 
+    def private_mb(self) -> list[float]:
+        """Of each node. Unlike PSS, this does not move with what other processes share."""
+        (launcher,) = self.process.children()
+        return [node.memory_full_info().uss / MB for node in launcher.children()]
+
     def finish(self) -> dict[str, Any]:
         """The report, with the command's `wall_s` and the orchestrator's `peak_mb`."""
         peak_kb = 0

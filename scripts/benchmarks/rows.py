@@ -9,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterable
 from random import Random
-from statistics import median
+from statistics import fmean, median
 from typing import Any
 
 import networkx as nx
@@ -167,7 +167,9 @@ def _memory_by_minute(script: list[str], traffic: dict[str, Any], minutes: Itera
         figures = {}
         for minute in minutes:
             time.sleep(began_at + 60 * minute - time.monotonic())
-            figures[f"node_pss_mb_minute_{minute}"] = command.pss_mb_per_node(14)
+            nodes = command.private_mb()
+            figures[f"mean_node_mb_minute_{minute}"] = fmean(nodes)
+            figures[f"largest_node_mb_minute_{minute}"] = max(nodes)
             figures[f"orchestrator_rss_mb_minute_{minute}"] = command.process.memory_info().rss / 2**20
         command.process.terminate()
         command.process.wait()
