@@ -12,8 +12,7 @@ from protocol.settings import Settings
 
 Event = dict[str, Any]
 
-# An answer waits for the processor at both ends, and again while it is worked on.
-_GRACE_PER_LATENESS = 4
+_LATENESS_KEPT = 32
 
 
 class Context:
@@ -30,7 +29,8 @@ class Context:
         self.agenda: list[tuple[float, int, Timer]] = []
         self.tickets = count()
         self._last_stamp = 0
-        self._grace_s = self._grace_ends_at = 0.0
+        # When the node was late and by how much, each worse than all that follow.
+        self._lateness: list[tuple[float, float]] = []
 
     def log(self, event: str, **fields: object) -> None:
         self.events.append({"t": self.now, "event": event, "node": self.node, **fields})
@@ -48,17 +48,22 @@ class Context:
 
     def note_lateness(self, late_s: float) -> None:
         """The node was woken this long after its deadline."""
-        grace_s = _GRACE_PER_LATENESS * min(late_s, self.settings.timers.dead_s)
-        if grace_s > self.grace_s:
-            self._grace_s, self._grace_ends_at = grace_s, self.now + 2 * grace_s
+        lateness = self._lateness
+        while lateness and lateness[-1][1] <= late_s:
+            lateness.pop()
+        lateness.append((self.now, late_s))
+        del lateness[:-_LATENESS_KEPT]
 
-    @property
-    def grace_s(self) -> float:
-        """How much longer a neighbour's silence is borne, because this node has itself been late.
+    def lateness_since(self, time_s: float) -> float:
+        """The worst since then, up to a dead interval.
 
-        The neighbour is then likely as starved, and repeats or a dropped adjacency would only add to the load.
+        A neighbour that was silent meanwhile is likely as starved. A repeat or a dropped adjacency would add to
+        the load.
         """
-        return self._grace_s if self.now < self._grace_ends_at else 0.0
+        for noted_at, late_s in self._lateness:
+            if noted_at >= time_s:
+                return min(late_s, self.settings.timers.dead_s)
+        return 0.0
 
     def next_real_deadline(self) -> float:
         """Clear the agenda's head of timers that were stopped or postponed. For when a waking is dear."""

@@ -11,6 +11,9 @@ from protocol.context import Context, Timer, next_tick
 from protocol.measurement import Measurement
 from protocol.messages import Hello
 
+# A busy host starves some processes several times as long as others.
+_GRACE_PER_LATENESS = 8
+
 
 class Adjacency:
     def __init__(
@@ -36,7 +39,7 @@ class Adjacency:
         self._patience_s = self._timers.dead_s + jitter_s + self._timers.hello_s / 500
         self._hello_timer = Timer(context, self._send)
         self._dead_timer = Timer(context, self._expire)
-        self._dies_at = 0.0
+        self._heard_at = self._dies_at = 0.0
         self._reading: Measurement | None = None
         self._hears_peer = False
         self._encoded_news: object = None
@@ -53,7 +56,8 @@ class Adjacency:
         if self._reading is None:
             self._retry_s = self._first_retry_s
             # With light but no neighbour, what an earlier life said about this port must still be voided.
-            self._dies_at = self._context.now + self._timers.dead_s + self._first_retry_s
+            self._heard_at = self._context.now
+            self._dies_at = self._heard_at + self._timers.dead_s + self._first_retry_s
             self._dead_timer.set(self._dies_at)
         self._reading = reading
         self._send()
@@ -91,7 +95,8 @@ class Adjacency:
         return is_steady
 
     def keep_alive(self) -> None:
-        self._dies_at = self._context.now + self._patience_s
+        self._heard_at = self._context.now
+        self._dies_at = self._heard_at + self._patience_s
         self._dead_timer.set(self._dies_at)
 
     def admits(self, session: int, echoed_session: int) -> bool:
@@ -111,7 +116,10 @@ class Adjacency:
         return "stale_session" if session < self.peer_session or self._reading is None else None
 
     def _expire(self) -> None:
-        if self._context.now < (dies_at := self._dies_at + self._context.grace_s):
+        late_s = self._context.lateness_since(self._heard_at)
+        if self._context.now < (dies_at := self._dies_at + _GRACE_PER_LATENESS * late_s):
+            # This lengthens a detection, so the report must know of it.
+            self._context.log("late", late_s=late_s)
             self._dead_timer.set(dies_at)
         else:
             self._reset("dead-interval")
@@ -134,6 +142,6 @@ class Adjacency:
         context.datagrams.append((self.port, self._datagram))
         due_at = next_tick(context.now, context.hello_phase_s, timers.hello_s)
         if not self.is_up and self._retry_s < timers.hello_s:
-            due_at = min(due_at, context.now + self._retry_s + context.grace_s)
+            due_at = min(due_at, context.now + self._retry_s + context.lateness_since(context.now))
             self._retry_s *= 2
         self._hello_timer.set(due_at)

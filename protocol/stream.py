@@ -14,6 +14,8 @@ from protocol.messages import FloodAck, Message, Packet, SignalAck, Update
 WINDOW = 64
 # Long enough for most acknowledgements to ride on a message going the other way.
 ACK_DELAY_S = 0.05
+# An answer waits for the processor at both ends, and again while it is worked on.
+_GRACE_PER_LATENESS = 4
 
 
 @dataclass(slots=True)
@@ -129,7 +131,7 @@ class Stream:
         oldest = self._in_flight[0]
         # An oldest packet that the neighbour holds means that its word of the gap closing was lost.
         due_at = 0.0 if oldest.resend_at == inf else min(packet.resend_at for packet in self._in_flight)
-        due_at += self._context.grace_s
+        due_at += self._grace_s(oldest) if oldest.resend_at < inf else 0
         if due_at <= self._context.now:
             self._is_probing = True
             self._repeat(oldest)
@@ -140,9 +142,12 @@ class Stream:
         """The neighbour has answered, so what it still lacks after its time is lost."""
         self._is_probing = False
         for packet in self._in_flight:
-            if packet.resend_at + self._context.grace_s <= self._context.now:
+            if packet.resend_at + self._grace_s(packet) <= self._context.now:
                 self._repeat(packet)
             self._resend_timer.no_later_than(packet.resend_at)
+
+    def _grace_s(self, packet: _Unacknowledged) -> float:
+        return _GRACE_PER_LATENESS * self._context.lateness_since(packet.resend_at - packet.wait_s)
 
     def _repeat(self, packet: _Unacknowledged) -> None:
         context = self._context

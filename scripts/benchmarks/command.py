@@ -69,8 +69,11 @@ class Command:
             )
         return json.loads(self._report.read_text()) | {"wall_s": wall_s, "peak_mb": peak_kb / 1024}
 
-    def count(self, event: str) -> int:
-        return self._log.read_bytes().count(f'"event":"{event}"'.encode())
+    def count(self, event: str) -> tuple[int, int]:
+        """How often it was logged during start-up, and afterwards."""
+        before, _, after = self._log.read_bytes().partition(b'"event":"step"')
+        mark = f'"event":"{event}"'.encode()
+        return before.count(mark), after.count(mark)
 
 
 @contextmanager

@@ -96,7 +96,8 @@ def _many(topology: str, nodes: int, wait_s: int) -> Figures:
     with skerry({"topology": topology, **THREE_HOPS, "script": [f"wait {wait_s}s"]}) as command:
         figures = {"start_s": command.seconds_to_converge(), "pss_mb": command.pss_mb_per_node(nodes)}
         command.finish()
-        return figures | {"adjacencies_lost": command.count("link-down")}
+        starting, later = command.count("link-down")
+        return figures | {"adjacencies_lost_starting": starting, "adjacencies_lost_later": later}
 
 
 def p500() -> Figures:
@@ -105,8 +106,8 @@ def p500() -> Figures:
 
 
 def p1500() -> Figures:
-    """1,500 processes."""
-    return _many("random:1500", 1500, 30)
+    """1,500 processes, left to run for ten seconds."""
+    return _many("random:1500", 1500, 10)
 
 
 def world() -> Figures:
@@ -173,7 +174,7 @@ def _memory_by_minute(script: list[str], traffic: dict[str, Any], minutes: Itera
             figures[f"orchestrator_rss_mb_minute_{minute}"] = command.process.memory_info().rss / 2**20
         command.process.terminate()
         command.process.wait()
-        return figures | {"adjacencies_lost": command.count("link-down")}
+        return figures | {"adjacencies_lost": sum(command.count("link-down"))}
 
 
 def soak() -> Figures:

@@ -52,33 +52,41 @@ def test_the_end_that_still_hears_follows_the_end_that_does_not():
     assert bench.island("b") == set()
 
 
-@pytest.mark.parametrize(("late_s", "extra_s"), [(0.5, 2), (3600, 12)])
+@pytest.mark.parametrize(("late_s", "extra_s"), [(0.5, 4), (3600, 24)])
 def test_a_node_that_is_itself_late_bears_with_a_silent_neighbour_but_not_for_ever(late_s, extra_s):
     def gives_up_at(late_s):
         bench = Bench(PAIR).run(5)
         bench.passes = lambda *_: False
         bench.run(2)
-        context = bench.nodes["a"].context
-        context.now = bench.now
-        context.note_lateness(late_s)
-        return bench.run(30).logged("a", "link-down")[0]["t"]
+        be_late(bench, "a", late_s)
+        assert bool(bench.run(30).logged("a", "late")) == bool(late_s)
+        return bench.logged("a", "link-down")[0]["t"]
 
     assert gives_up_at(late_s) == pytest.approx(gives_up_at(0) + extra_s)
 
 
-def test_lateness_long_past_delays_no_detection():
+def be_late(bench, name, late_s):
+    context = bench.nodes[name].context
+    context.now = bench.now
+    context.note_lateness(late_s)
+
+
+def test_lateness_before_the_last_hello_delays_no_detection():
     bench = Bench(PAIR).run(1)
-    bench.nodes["a"].context.note_lateness(0.5)
-    bench.run(9)
+    be_late(bench, "a", 3)
+    bench.run(1)
     bench.passes = lambda *_: False
-    assert 12 < bench.run(30).logged("a", "link-down")[0]["t"] < 13.01
+    assert 4 < bench.run(30).logged("a", "link-down")[0]["t"] < 5.01
+    assert bench.logged("a", "late") == []
 
 
-@pytest.mark.parametrize(("late_s", "repeats"), [(0, True), (0.5, False)])
-def test_a_node_that_is_itself_late_waits_longer_for_acknowledgements(late_s, repeats):
+@pytest.mark.parametrize(("late_at", "repeats"), [(-0.05, True), (0.05, False)])
+def test_only_lateness_since_sending_makes_a_node_wait_longer_for_acknowledgements(late_at, repeats):
     bench = Bench(LINE)
-    bench.nodes["b"].context.note_lateness(late_s)
     bench.passes = lambda sender, receiver, message: receiver != "b" or type(message) is Hello
+    context = bench.run().nodes["b"].context
+    context.now = late_at
+    context.note_lateness(0.5)
     assert bool(bench.run(1).nodes["b"].counters().get("retransmitted_entries")) == repeats
 
 
