@@ -131,7 +131,7 @@ class Stream:
         oldest = self._in_flight[0]
         # An oldest packet that the neighbour holds means that its word of the gap closing was lost.
         due_at = 0.0 if oldest.resend_at == inf else min(packet.resend_at for packet in self._in_flight)
-        due_at += self._grace_s(oldest) if oldest.resend_at < inf else 0
+        due_at += self._grace_s(oldest)
         if due_at <= self._context.now:
             self._is_probing = True
             self._repeat(oldest)
